@@ -38,6 +38,16 @@ def parse_audit(text: str, source: str) -> Audit:
     return _Loader(source, key_lines(text)).audit(data)
 
 
+def audit_from(data: dict[str, Any], source: str) -> Audit:
+    """Return the audit of tables that come from a program, and so stand on no line."""
+    return _Loader(source, {}).audit(data)
+
+
+def claim_from(table: dict[str, Any], audit: Audit) -> Claim:
+    keys = _Loader(audit.source, {}).claim_keys(table, "claim", audit.points, audit.values)
+    return Claim(keys["id"], keys["kind"], keys)
+
+
 class _Loader:
     def __init__(self, source: str, lines: Mapping[str, int]) -> None:
         self.source = source
@@ -49,7 +59,7 @@ class _Loader:
         return self.lines.get(path, 1)
 
     def error(self, path: str, cause: str) -> InputError:
-        return InputError(self.source, self.line(path), cause.strip())
+        return InputError(self.source, self.line(path) if self.lines else None, cause.strip())
 
     def table(self, value: Any, path: str, allowed: Collection[str] | None = None) -> dict[str, Any]:
         if not isinstance(value, dict):

@@ -21,6 +21,17 @@ class Input:
     path: Path
     source: str
 
+    def audit(self, number: int = 1) -> Audit:
+        """Return one audit: a manuscript has one for each of its models."""
+        if self.path.is_dir():
+            raise InputError(self.source, None, "this is a folder; name one file")
+        audits = self.audits()
+        if not 1 <= number <= len(audits):
+            raise InputError(
+                self.source, None, f"there is no model {number}; the last is model {len(audits)}"
+            )
+        return audits[number - 1]
+
     def audits(self) -> list[Audit]:
         if not self.path.exists():
             advice = did_you_mean(self.source, bundled_papers())

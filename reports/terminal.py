@@ -8,9 +8,9 @@ from reports.summary import MAX_LISTED, refuted_numbers
 from reports.wording import counted, error_range, listed, odds, printable, tally, what_is_wrong
 
 
-def summary(audits: Sequence[AuditResult], index: Path | None) -> str:
+def summary(audits: Sequence[AuditResult], index: Path | None = None, *, counts_only: bool = False) -> str:
     lines: list[str] = []
-    for audit in audits:
+    for audit in () if counts_only else audits:
         lines += [f"{audit.source}: warning: {warning}" for warning in audit.model.warnings]
         is_crowded = len(refuted_numbers(audit.claims)) > MAX_LISTED
         grouped = {name for found in audit.explanations for name in (*found.claims, *found.nearly)}
@@ -27,6 +27,22 @@ def summary(audits: Sequence[AuditResult], index: Path | None) -> str:
     if index is not None:
         lines.append(f"Reports: {index}")
     return "".join(printable(line) + "\n" for line in lines)
+
+
+def claim_in_full(claim: ClaimResult) -> str:
+    """Return a claim's verdict with all its evidence, for a failed test or an annotation."""
+    rows = [("printed", claim.printed)]
+    if claim.is_finding:
+        rows += [("repair", claim.repair or ""), ("repair of where", claim.repair_where or "")]
+        rows += [("derived", claim.derived or "")] * (claim.repair is None)
+        shown = claim.reading or claim
+        rows.append(
+            ("witness", ", ".join(f"{name} = {value}" for name, value in (shown.witness or {}).items()))
+        )
+        rows += [(c.part or "there", f"printed {c.printed}, derived {c.derived}") for c in shown.comparisons]
+        rows += [(fact.label, fact.value) for fact in shown.facts]
+    head = f"{claim.verdict} {claim.id}: {_remark(claim) or claim.method}"
+    return "\n  ".join(map(printable, [head, *(f"{label}: {text}" for label, text in rows if text)]))
 
 
 def _inference(found: Explanation, audit: AuditResult) -> list[str]:

@@ -73,7 +73,7 @@ def report_of(audit: AuditResult) -> Report:
     syntax, model, paper = audit.syntax, audit.model, audit.paper
     figures, figures_note = gallery(audit)
     anchors = {claim.id: f"claim-{n}" for n, claim in enumerate(audit.claims, 1)}
-    entries = {c.id: _entry(c, anchors[c.id], audit, figures.get(c.id)) for c in audit.claims}
+    entries = {c.id: entry_of(c, anchors[c.id], audit, figures.get(c.id)) for c in audit.claims}
     roots = [claim for claim in audit.claims if claim.is_finding and root_of(claim, audit) is claim]
     for claim in audit.claims:
         if claim.is_finding and (root := root_of(claim, audit)) is not claim:
@@ -132,7 +132,7 @@ _SECTIONS = {
         "These were recomputed from the model and the stated parameter values.",
     ),
     Consequence.SLIP: (
-        "Other mathematical errors",
+        "Errors in formulas",
         "These formulas disagree with the model, but no theorem that was checked rests on them.",
     ),
     Consequence.DAMAGE: (
@@ -161,7 +161,7 @@ def _shortened(section: Section, audit: AuditResult) -> Section:
     return replace(section, entries=[entry for entry in section.entries if entry.id in ids], groups=groups)
 
 
-def _entry(claim: ClaimResult, anchor: str, audit: AuditResult, figure: Figure | None) -> Entry:
+def entry_of(claim: ClaimResult, anchor: str, audit: AuditResult, figure: Figure | None = None) -> Entry:
     syntax = audit.syntax
     place = (" at ", *point_name(claim.at, syntax)) if claim.at else ()
     stages = [claim, *([claim.reading] if claim.reading and not claim.reading.verdict.holds else [])]

@@ -41,7 +41,7 @@ def open_conditions(space: Space, conditions: Sequence[Expr]) -> list[Expr] | No
     return kept
 
 
-def _deciding_part(space: Space, value: Expr) -> Expr:
+def deciding_part(space: Space, value: Expr) -> Expr:
     """Return a short expression with the sign of a value."""
     side, open_factors = 1, []
     for factor in Mul.make_args(factored(value, space.domain.signs)):
@@ -122,7 +122,7 @@ def _explicit(
     statements, values = writer.equations(coordinates)
     writer.claim(f"coordinates{suffix}", "equilibrium", statements, values)
     conditions = open_conditions(
-        parameters, [_deciding_part(parameters, shape.resolved(c)) for c in pattern.signs]
+        parameters, [deciding_part(parameters, shape.resolved(c)) for c in pattern.signs]
     )
     conditions = conditions and [writer.context.short(condition) for condition in conditions]
     if not conditions:

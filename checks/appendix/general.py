@@ -65,7 +65,7 @@ def scaling(writer: Writer) -> None:
         raise InputError(setting.audit.source, None, f"--absorb: {error}") from None
     writer.begin("scaling")
     if not found.absorbed:
-        writer.say("No rescaling of time and of the states removes a parameter.")
+        writer.say("The model has no scaling symmetry by which a parameter could be removed.")
         return
     changed = [s for s in (time, *own.states, *own.parameters) if found.units.get(s, S.One) != 1]
     groups = [s for s in changed if s in own.parameters]

@@ -75,7 +75,7 @@ class Letters:
 
 
 def make_plan(original: Setting, request: Request) -> Plan:
-    names = _latex_names(original)
+    names = latex_names(original)
     model = original.model
 
     def resolved(text: str, among: Sequence[Symbol], role: str) -> str:
@@ -113,7 +113,7 @@ def make_plan(original: Setting, request: Request) -> Plan:
     return Plan(audit, request, reserved, healthy[-1] if healthy else None)
 
 
-def _latex_names(setting: Setting) -> dict[Symbol, Symbol]:
+def latex_names(setting: Setting) -> dict[Symbol, Symbol]:
     symbols = [*setting.model.states, *setting.model.parameters, *map(symbol, setting.system.definitions)]
     if setting.audit.syntax == "latex":
         return {s: s for s in symbols}
@@ -181,7 +181,7 @@ def _decimal(value: Expr) -> str:
     return text if value.is_Rational and 10**12 % value.q == 0 else print_expression(value)
 
 
-def _patterns(setting: Setting) -> Iterator[tuple[int, ...]]:
+def equilibrium_patterns(setting: Setting) -> Iterator[tuple[int, ...]]:
     """Yield the sets of states that are not zero at some equilibrium, for general parameter values."""
     model, real = setting.model, setting.real
     signed = [i for i, state in enumerate(model.states) if state in real]
@@ -243,7 +243,7 @@ def _plain_level(setting: Setting, index: int) -> str | None:
 def _points(setting: Setting, original: Setting, letter: str) -> dict[str, str]:
     """Name each pattern and its coordinates, as the author does where the file has it."""
     states, taken = setting.model.states, set(setting.lexicon.symbols)
-    patterns, points = list(islice(_patterns(setting), _MAX_POINTS)), {}
+    patterns, points = list(islice(equilibrium_patterns(setting), _MAX_POINTS)), {}
     authors = {
         tuple(i for i, c in enumerate(point.coordinates) if c != 0): point
         for point in original.points.values()

@@ -4,11 +4,11 @@ from sympy import Add, Expr
 
 from checks.appendix.general import listed, matrix
 from checks.appendix.writer import Writer, indexed
-from checks.kinds.reproduction import radius_at, spectral_radius
+from checks.kinds.reproduction import spectral_radius, usual_splitting
 from derive.calculus import size
 from derive.compact import factored
 from derive.determinants import Rows, determinant
-from derive.next_generation import gains_and_transfers, next_generation_matrix, splittings
+from derive.next_generation import next_generation_matrix
 from derive.notation.expressions import symbol
 
 
@@ -16,16 +16,13 @@ def reproduction_number(writer: Writer) -> None:
     context, space = writer.context, writer.context.space()
     infected = [*map(symbol, writer.plan.request.infected)]
     writer.begin("r0")
-    for new in splittings(context.model, infected):
-        gains, transfers = gains_and_transfers(context.model, new, infected, context.coordinates)
-        if any(radius_at(sample, gains, transfers) for sample in space.generic):
-            break
-    else:
+    if (splitting := usual_splitting(context, infected)) is None:
         writer.say(
             "No splitting into new infections and transfers meets the assumptions of the "
             "next-generation method."
         )
         return
+    new, gains, transfers = splitting
 
     def short(entry: Expr) -> Expr:
         return min(context.short(entry), context.short(factored(entry, space.domain.signs)), key=size)

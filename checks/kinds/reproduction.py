@@ -58,6 +58,15 @@ def spectral_radius(matrix: Matrix, space: Space) -> Expr | None:
     return None if not roots else roots[0] if len(roots) == 1 else Max(*roots, evaluate=False)
 
 
+def usual_splitting(context: Context, infected: Sequence[Symbol]) -> tuple[list[Expr], Matrix, Matrix] | None:
+    """Return the first choice of new infections that meets the method's assumptions, with F and V."""
+    for new in splittings(context.model, infected):
+        gains, transfers = gains_and_transfers(context.model, new, infected, context.coordinates)
+        if any(radius_at(sample, gains, transfers) for sample in context.space().generic):
+            return new, gains, transfers
+    return None
+
+
 def _candidates(context: Context, infected: Sequence[Symbol]) -> list[list[Expr]]:
     if "new" not in context.claim.keys:
         return [*islice(splittings(context.model, infected), _MAX_SPLITTINGS)]

@@ -5,13 +5,12 @@ import re
 import sys
 from pathlib import Path
 
-from checks.appendix.document import SECTIONS, Request
-from checks.audit import Audit
-from checks.errors import InputError, did_you_mean
+from checks.appendix.document import SECTIONS
+from checks.errors import did_you_mean
 from odeaudit.commands.arguments import Commands, positive, refuse_overwriting
 
-_EM_PER_UNIT = {"em": 1.0, "pt": 0.1, "mm": 0.2845, "cm": 2.845, "in": 7.227}
-_WIDTHS = (18.0, 60.0)
+_POINTS = {"em": 10.0, "pt": 1.0, "mm": 2.845, "cm": 28.45, "in": 72.27}
+_WIDTHS = (180.0, 600.0)
 
 
 def _names(text: str) -> tuple[str, ...]:
@@ -27,8 +26,8 @@ def _sections(text: str) -> tuple[str, ...]:
 
 
 def _width(text: str) -> float:
-    match = re.fullmatch(rf"(\d+\.?\d*)\s*({'|'.join(_EM_PER_UNIT)})", text)
-    if not match or not _WIDTHS[0] <= (width := float(match[1]) * _EM_PER_UNIT[match[2]]) <= _WIDTHS[1]:
+    match = re.fullmatch(rf"(\d+\.?\d*)\s*({'|'.join(_POINTS)})", text)
+    if not match or not _WIDTHS[0] <= (width := float(match[1]) * _POINTS[match[2]]) <= _WIDTHS[1]:
         raise argparse.ArgumentTypeError("expected a length from 180pt to 600pt, such as 8.5cm")
     return width
 
@@ -54,7 +53,11 @@ def register(commands: Commands) -> None:
     )
     parser.add_argument("--values", metavar="NAME", help="a parameter set of the file (default: the first)")
     parser.add_argument(
-        "--width", type=_width, metavar="LENGTH", help="of a line, such as 8.5cm for two columns"
+        "--width",
+        type=_width,
+        default=345.0,
+        metavar="LENGTH",
+        help="of a line, such as 8.5cm for two columns",
     )
     parser.add_argument(
         "--templates", type=Path, metavar="DIR", help="a folder with your own appendix.tex.j2"
@@ -69,64 +72,26 @@ def register(commands: Commands) -> None:
     parser.set_defaults(command=run)
 
 
-def _request(audit: Audit, options: argparse.Namespace) -> Request:
-    if options.values and options.values not in audit.values:
-        advice = did_you_mean(options.values, audit.values)
-        raise InputError(
-            audit.source,
-            None,
-            f'there is no parameter set "{options.values}". {advice}'.strip(),
-        )
-    named = next((tuple(claim.get("infected")) for claim in audit.claims if claim.get("infected")), ())
-    values = options.values or next(iter(audit.values), None)
-    return Request(options.sections, options.absorb, options.parameter, options.infected or named, values)
-
-
 def run(options: argparse.Namespace) -> int:
-    from jinja2 import TemplateError
-
-    from checks.appendix.run import write_appendix
-    from checks.inputs import named_input
-    from checks.runner import Options
-    from reports.appendix import FORMATS, ONE_COLUMN, render
+    from odeaudit.api.documents import appendix_format
+    from odeaudit.api.model import Model
     from reports.files import write_file
 
-    out: Path | None = options.out
-    if (kind := FORMATS.get(out.suffix.lower()) if out else "tex") is None:
-        raise InputError(str(out), None, "the name must end in .tex, .html or .md")
-    if options.templates and not options.templates.is_dir():
-        raise InputError(str(options.templates), None, "there is no such folder")
-    source = named_input(options.file)
-    audit = source.audits()[0]
-    for target in filter(None, (out, options.audit_file)):
-        refuse_overwriting(target, source.path)
-    appendix = write_appendix(audit, _request(audit, options), Options(options.timeout), options.jobs)
-    try:
-        rendered = render(
-            appendix,
-            kind,
-            (out or source.path).stem,
-            standalone=options.standalone,
-            width=options.width or ONE_COLUMN,
-            templates=options.templates,
-        )
-    except TemplateError as error:
-        raise InputError(
-            getattr(error, "filename", None) or str(options.templates),
-            getattr(error, "lineno", None),
-            str(error.message),
-        ) from None
+    if options.out:
+        appendix_format(options.out)
+    for target in filter(None, (options.out, options.audit_file)):
+        refuse_overwriting(target, Path(options.file))
+    same = ("absorb", "parameter", "infected", "values", "width", "templates", "jobs", "timeout")
+    appendix = Model.from_file(options.file).appendix(
+        options.sections, **{key: getattr(options, key) for key in same}
+    )
     for warning in appendix.warnings:
-        print(f"{audit.source}: warning: {warning}", file=sys.stderr)
-    files: dict[Path, str | bytes] = {options.audit_file: rendered.audit} if options.audit_file else {}
-    if out is None:
-        sys.stdout.write(rendered.text)
+        print(f"{options.file}: warning: {warning}", file=sys.stderr)
+    if options.out:
+        appendix.save(options.out, standalone=options.standalone)
     else:
-        files |= {
-            out: rendered.text,
-            **{out.with_name(name): data for name, data in rendered.pictures.items()},
-        }
-    for path, content in files.items():
-        path.parent.mkdir(parents=True, exist_ok=True)
-        write_file(path, content)
+        sys.stdout.write(appendix.text(standalone=options.standalone))
+    if options.audit_file:
+        options.audit_file.parent.mkdir(parents=True, exist_ok=True)
+        write_file(options.audit_file, appendix.audit_file())
     return 0

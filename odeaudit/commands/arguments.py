@@ -52,5 +52,5 @@ def add_model_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def refuse_overwriting(target: Path, source: Path) -> None:
-    if target.exists() and target.samefile(source):
+    if target.exists() and source.exists() and target.samefile(source):
         raise InputError(str(target), None, "this is the input, which is never overwritten")

@@ -17,7 +17,15 @@ def register(commands: Commands) -> None:
     audit.add_argument("paths", nargs="*", metavar="PATH", help="a file, a folder or a bundled paper's name")
     audit.add_argument("--bundled", action="store_true", help="audit the papers that ship with odeaudit")
     audit.add_argument("--out", type=Path, metavar="DIR", help="write HTML and LaTeX reports there")
-    audit.add_argument("--json", action="store_true", help="print the results as JSON, and nothing else")
+    audit.add_argument(
+        "--format",
+        choices=("text", "json", "github"),
+        default="text",
+        help="github marks lines in a pull request",
+    )
+    audit.add_argument(
+        "--json", action="store_const", const="json", dest="format", help="the same as --format json"
+    )
     audit.add_argument(
         "--jobs", type=positive(int), metavar="N", help="worker processes (default: one for each core)"
     )
@@ -38,8 +46,10 @@ def run(options: argparse.Namespace) -> int:
     from checks.bundled import bundled_papers
     from checks.inputs import Input, find_inputs
     from checks.runner import Options
-    from checks.schema import FORMAT
+    from odeaudit.api.results import Results
     from odeaudit.progress import progress_bar
+    from reports.github import annotations
+    from reports.terminal import summary
 
     if not options.paths and not options.bundled:
         options.parser.error("name a file or a folder, or give --bundled")
@@ -51,23 +61,14 @@ def run(options: argparse.Namespace) -> int:
         batch = audit_all(
             inputs, Options(options.timeout, options.seed, bool(options.out)), options.jobs, progress
         )
-    for error in batch.errors:
+    results = Results(batch, [item.path for item in inputs])
+    for error in results.errors:
         print(error, file=sys.stderr)
-    index = None
-    if options.json:
-        errors = [{"source": e.source, "line": e.line, "cause": e.cause} for e in batch.errors]
-        print(
-            json.dumps(
-                {"format": FORMAT, "audits": [audit.to_json() for audit in batch.audits], "errors": errors},
-                indent=1,
-            )
-        )
-    if options.out:
-        from reports.files import write_reports
-
-        index = write_reports(batch.audits, batch.errors, options.out, [item.path for item in inputs])
-    if not options.json:
-        from reports.terminal import summary
-
-        print(summary(batch.audits, index), end="")
-    return batch.exit_status(strict=options.strict)
+    if options.format == "json":
+        print(json.dumps(results.to_json(), indent=1))
+    elif options.format == "github":
+        print(annotations(batch.audits, batch.errors, strict=options.strict), end="")
+    index = results.write_reports(options.out) if options.out else None
+    if options.format != "json":
+        print(summary(batch.audits, index, counts_only=options.format == "github"), end="")
+    return results.exit_status(strict=options.strict)

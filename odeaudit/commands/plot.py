@@ -3,7 +3,6 @@
 import argparse
 from pathlib import Path
 
-from checks.errors import InputError
 from odeaudit.commands.arguments import Commands, add_model_arguments, numbers, positive, refuse_overwriting
 
 _APPLIES = {
@@ -43,7 +42,8 @@ def register(commands: Commands) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from reports.figures import FORMATS, drawn
+    from odeaudit.api.documents import picture_format
+    from odeaudit.api.model import Model
 
     options.parameter = [name.strip() for text in options.parameter or () for name in text.split(",")]
     count = max(len(options.parameter), len(options.range or ()))
@@ -52,24 +52,19 @@ def run(options: argparse.Namespace) -> int:
         if getattr(options, name) and kind not in kinds:
             options.parser.error(f"--{name.replace('_', '-')} does not apply to --kind {kind}")
     out = options.out or Path(f"{Path(options.file).name.removesuffix('.toml')}-{kind}.png")
-    if (suffix := out.suffix.lower()[1:]) not in FORMATS:
-        raise InputError(str(out), None, "a picture's name must end in .png, .pdf or .svg")
-
-    from derive.numerics.compiled import NUMERIC_ERRORS
-    from odeaudit.commands.plotted import picture_of
-    from odeaudit.commands.subject import Subject
-    from reports.files import write_file
-    from reports.wording import printable
-
-    subject = Subject(options)
-    refuse_overwriting(out, subject.path)
-    try:
-        picture = picture_of(subject, options)
-    except InputError:
-        raise
-    except NUMERIC_ERRORS as error:
-        raise subject.error(f"the model cannot be evaluated at these values: {error}") from None
-    out.parent.mkdir(parents=True, exist_ok=True)
-    write_file(out, drawn(picture, [suffix])[suffix])
-    print(printable(f"{out}: {picture.caption.replace('`', '')}"))
+    picture_format(out)
+    refuse_overwriting(out, Path(options.file))
+    plot = Model.from_file(options.file).plot(
+        options.kind,
+        options.values,
+        set=dict(options.set),
+        parameter=options.parameter,
+        range=options.range,
+        start=options.start,
+        states=[name.strip() for name in options.states.split(",")] if options.states else (),
+        time=options.time,
+        cycles=not options.no_cycles,
+    )
+    plot.save(out)
+    print(f"{out}: {plot.caption}")
     return 0

@@ -10,7 +10,7 @@ from sympy import Symbol
 
 from derive.algebra.floats import Array
 from derive.numerics.equilibria import all_equilibria
-from odeaudit.commands.subject import Subject
+from odeaudit.api.subject import Subject, spelt_symbol
 
 _FACTORS = (0.5, 1.6, 0.25, 1.2, 2.2)  # that scatter the default starts around an equilibrium
 
@@ -47,6 +47,8 @@ def default_parameters(subject: Subject) -> list[Symbol]:
     named = [claim.get("parameter", ()) for claim in subject.audit.claims if claim.has_values]
     texts = Counter(text for item in named for text in ([item] if isinstance(item, str) else item))
     usual = [
-        found for text, _ in texts.most_common() if (found := subject.find(text, parameters)) is not None
+        found
+        for text, _ in texts.most_common()
+        if (found := spelt_symbol(subject.setting, text, parameters)) is not None
     ]
     return list(dict.fromkeys([*usual, *parameters]))

@@ -1,6 +1,7 @@
-"""The picture that `odeaudit plot` is asked for, with a default for all that is left unsaid."""
+"""The picture that a user asks for, with a default for all that is left unsaid."""
 
-from argparse import Namespace
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 from sympy import Symbol
@@ -12,37 +13,51 @@ from derive.numerics.compiled import compiled
 from derive.numerics.diagram import Diagram, wide_span
 from derive.numerics.orbits import Orbit
 from derive.numerics.simulation import fate
-from odeaudit.commands.defaults import default_parameters, default_starts, equilibria
-from odeaudit.commands.subject import Subject
+from odeaudit.api.defaults import default_parameters, default_starts, equilibria
+from odeaudit.api.subject import Subject
 from reports.wording import listed
 
 _MAX_PANELS = 6
 
 
-def picture_of(subject: Subject, options: Namespace) -> Picture:
-    draw = {"time": _time, "phase": _phase, "diagram": _diagram, "curves": _curves}[options.kind]
-    with np.errstate(all="ignore"):
-        return draw(subject, options)
+@dataclass(frozen=True)
+class PlotRequest:
+    parameters: Sequence[Symbol]
+    ranges: Sequence[tuple[float, ...]]
+    starts: Sequence[Sequence[float]]
+    states: Sequence[Symbol]
+    time: float | None
+    cycles: bool
+
+    @property
+    def usual_kind(self) -> str:
+        return ("time", "diagram", "curves")[min(max(len(self.parameters), len(self.ranges)), 2)]
 
 
-def _states(subject: Subject, options: Namespace, most: int) -> list[int]:
+def picture_of(subject: Subject, kind: str, request: PlotRequest) -> Picture:
+    kinds = {"time": _time, "phase": _phase, "diagram": _diagram, "curves": _curves}
+    if kind not in kinds:
+        raise subject.error(f"there is no plot of the kind {kind}. There are {', '.join(kinds)}.")
+    return kinds[kind](subject, request)
+
+
+def _states(subject: Subject, request: PlotRequest, most: int) -> list[int]:
     states = subject.model.states
-    if not options.states:
+    if not request.states:
         return list(range(min(len(states), most)))
-    named = (subject.symbol(text.strip(), states, "state") for text in options.states.split(","))
-    return [states.index(state) for state in dict.fromkeys(named)]
+    return [states.index(state) for state in dict.fromkeys(request.states)]
 
 
-def _solutions(subject: Subject, options: Namespace, count: int) -> tuple[list[Orbit], str]:
+def _solutions(subject: Subject, request: PlotRequest, count: int) -> tuple[list[Orbit], str]:
     model, p = subject.model, subject.floats
-    starts = options.start or default_starts(subject, count)
+    starts = request.starts or default_starts(subject, count)
     if any(len(start) != len(model.states) for start in starts):
-        raise subject.error(f"--start needs one number for each of {listed([s.name for s in model.states])}")
-    if (duration := options.time) is None:
+        raise subject.error(f"a start needs one number for each of {listed([s.name for s in model.states])}")
+    if (duration := request.time) is None:
         spans = [fate(compiled(model), p, start, 5).elapsed for start in starts]
         duration = max(lively_time(solution(model, p, *pair)) for pair in zip(starts, spans, strict=True))
     if duration > 1e12:
-        raise subject.error("--time must be at most 1e12")
+        raise subject.error("the time must be at most 1e12")
     orbits = [solution(model, p, start, duration) for start in starts]
     texts = ["(" + ", ".join(f"{x:g}" for x in start) + ")" for start in starts]
     stopped = ""
@@ -59,37 +74,40 @@ def _solutions(subject: Subject, options: Namespace, count: int) -> tuple[list[O
     )
 
 
-def _time(subject: Subject, options: Namespace) -> Picture:
-    states = _states(subject, options, _MAX_PANELS)
-    orbits, words = _solutions(subject, options, 1)
+def _time(subject: Subject, request: PlotRequest) -> Picture:
+    states = _states(subject, request, _MAX_PANELS)
+    orbits, words = _solutions(subject, request, 1)
     return Picture(f"The {words}", time_panels(subject.model, orbits, states))
 
 
-def _phase(subject: Subject, options: Namespace) -> Picture:
-    if len(states := _states(subject, options, 3)) not in (2, 3):
+def _phase(subject: Subject, request: PlotRequest) -> Picture:
+    if len(states := _states(subject, request, 3)) not in (2, 3):
         raise subject.error("a phase portrait needs two or three states")
-    orbits, words = _solutions(subject, options, 4 if len(states) == 2 else 3)
+    orbits, words = _solutions(subject, request, 4 if len(states) == 2 else 3)
     panel = phase_panel(subject.model, subject.floats, orbits, states, equilibria(subject))
     return Picture(f"The equilibria, and the {words}", (panel,))
 
 
-def _varied(subject: Subject, options: Namespace, count: int) -> list[tuple[Symbol, Span | None]]:
+def _varied(subject: Subject, request: PlotRequest, count: int) -> list[tuple[Symbol, Span | None]]:
     """Return the parameters to vary, each with its range if one is given."""
-    parameters, spans = subject.model.parameters, options.range or []
-    chosen = [subject.symbol(text, parameters, "parameter") for text in options.parameter]
+    parameters, spans, chosen = subject.model.parameters, request.ranges, request.parameters
     if len({*chosen}) < len(chosen) or max(len(chosen), len(spans)) > count or len(parameters) < count:
         wanted = "one parameter" if count == 1 else "two different parameters"
-        raise subject.error(f"--kind {options.kind} varies {wanted} of the model")
-    if any(len(span) != 2 or not span[0] < span[1] for span in spans):
-        raise subject.error("--range needs two numbers, the lower one first, such as 0.1,2")
+        raise subject.error(f"this kind of plot varies {wanted} of the model")
     chosen = list(dict.fromkeys([*chosen, *default_parameters(subject)]))[:count]
-    return list(zip(chosen, [*spans, None, None], strict=False))
+    return list(zip(chosen, [*(_span(subject, span) for span in spans), None, None], strict=False))
 
 
-def _diagram_of(subject: Subject, parameter: Symbol, span: Span | None) -> Diagram:
+def _span(subject: Subject, numbers: Sequence[float]) -> Span:
+    if len(numbers) != 2 or not numbers[0] < numbers[1]:
+        raise subject.error("a range needs two numbers, the lower one first, such as 0.1,2")
+    return numbers[0], numbers[1]
+
+
+def diagram_of(subject: Subject, parameter: Symbol, given: Sequence[float] | None = None) -> Diagram:
     """Without a range, look widely, and keep the parameter's own value and the bifurcations nearest it."""
     model, values, real = subject.model, tuple(subject.values.values()), subject.setting.real
-    if span is None:
+    if (span := None if given is None else _span(subject, given)) is None:
         own = float(subject.values[parameter])
         wide = Diagram(model, values, parameter, wide_span(own, is_real=parameter in real), real)
         low, high = wide.span
@@ -102,13 +120,13 @@ def _diagram_of(subject: Subject, parameter: Symbol, span: Span | None) -> Diagr
     return Diagram(model, values, parameter, span, real)
 
 
-def _diagram(subject: Subject, options: Namespace) -> Picture:
+def _diagram(subject: Subject, request: PlotRequest) -> Picture:
     from checks.picture_branches import view_of
 
-    ((parameter, span),) = _varied(subject, options, 1)
-    states = _states(subject, options, 3)
-    diagram = _diagram_of(subject, parameter, span)
-    view = view_of(diagram, span or diagram.span, with_cycles=not options.no_cycles)
+    ((parameter, span),) = _varied(subject, request, 1)
+    states = _states(subject, request, 3)
+    diagram = diagram_of(subject, parameter, span)
+    view = view_of(diagram, span or diagram.span, with_cycles=request.cycles)
     where = f"for `{parameter.name}` from {view.window[0]:.4g} to {view.window[1]:.4g}"
     if not view.pieces:
         raise subject.error(f"no equilibrium was found {where.replace('`', '')}")
@@ -121,11 +139,11 @@ def _diagram(subject: Subject, options: Namespace) -> Picture:
     return Picture(caption, tuple(map(view.panel, states)))
 
 
-def _curves(subject: Subject, options: Namespace) -> Picture:
+def _curves(subject: Subject, request: PlotRequest) -> Picture:
     from derive.numerics.two_parameters import bifurcation_curves
 
-    (first, across), (second, up) = _varied(subject, options, 2)
-    diagram, own = _diagram_of(subject, first, across), float(subject.values[second])
+    (first, across), (second, up) = _varied(subject, request, 2)
+    diagram, own = diagram_of(subject, first, across), float(subject.values[second])
     reach = 3 * abs(own) or 1.0
     is_signed = own <= 0 or second in subject.setting.real
     across, up = across or diagram.span, up or (-reach if is_signed else 0.0, reach)
@@ -135,7 +153,7 @@ def _curves(subject: Subject, options: Namespace) -> Picture:
     if not curves:
         raise subject.error(
             f"no bifurcation was found to follow for {first.name} from {across[0]:.4g} to {across[1]:.4g}"
-            f" at {second.name} = {own:.4g}. Try another --range, or --set {second.name} to another value."
+            f" at {second.name} = {own:.4g}. Try another range, or set {second.name} to another value."
         )
     lines = (Line("hopf" if c.kind == "hopf" else "zero", thinned(np.asarray(c.points))) for c in curves)
     marks = dict.fromkeys(

@@ -1,0 +1,57 @@
+"""A model with a value for each parameter, named as a user names them."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from math import isfinite
+
+from sympy import Symbol
+
+from checks.errors import InputError, did_you_mean
+from checks.numbers.values import parameter_values
+from checks.setting import Setting
+from derive.notation.definitions import name_of
+from derive.notation.tokens import ReadError
+
+
+def spelt_symbol(setting: Setting, text: str, among: Sequence[Symbol]) -> Symbol | None:
+    """Return the symbol that a text spells. A Greek letter needs no backslash, which shells eat."""
+    names = {symbol.name: symbol for symbol in among}
+    for spelling in (text, "\\" + text):
+        with suppress(ReadError):
+            if (name := name_of(spelling, setting.lexicon)) in names:
+                return names[name]
+    return names.get(text)
+
+
+def find_symbol(setting: Setting, text: str, among: Sequence[Symbol], role: str) -> Symbol:
+    if (found := spelt_symbol(setting, text, among)) is None:
+        names = [symbol.name for symbol in among]
+        advice = did_you_mean(text, names, f"It has {', '.join(names) or 'none'}.")
+        raise InputError(setting.audit.source, None, f"{text} is no {role} of the model. {advice}")
+    return found
+
+
+class Subject:
+    """Raises InputError where the set or an override cannot be used."""
+
+    def __init__(self, setting: Setting, set_name: str | None, overrides: Mapping[str, str]) -> None:
+        self.setting, self.audit, self.model = setting, setting.audit, setting.model
+        sets = self.audit.values
+        self.set_name = next(iter(sets), None) if set_name is None else set_name
+        if self.set_name is not None and self.set_name not in sets:
+            advice = f"The file has {', '.join(sets) or 'none'}."
+            raise self.error(f"there is no parameter set {self.set_name}. {advice}")
+        try:
+            found = parameter_values(setting, self.set_name, overrides)
+        except ReadError as error:
+            raise self.error(f"in a value that is set: {error.message}") from None
+        if missing := [s.name for s in self.model.parameters if s not in found]:
+            advice = "Give each in a parameter set, or with --set NAME=VALUE (in Python: set={NAME: VALUE})."
+            raise self.error(f"there is no value for {', '.join(missing)}. {advice}")
+        self.values = {parameter: found[parameter] for parameter in self.model.parameters}
+        self.floats = [float(value) for value in self.values.values()]
+        if not all(map(isfinite, self.floats)):
+            raise self.error("a parameter's value is too large to compute with")
+
+    def error(self, cause: str) -> InputError:
+        return InputError(self.audit.source, None, cause)
