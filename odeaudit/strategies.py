@@ -4,7 +4,7 @@ Each draws a dict from the model's SymPy symbols to exact numbers, ready for `su
 known admissible point and moves as far as the assumptions allow, so nothing is filtered out.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -55,7 +55,7 @@ def equilibria(model: Model, at: At) -> st.SearchStrategy[dict[Symbol, Expr]]:
 
 
 def _points(
-    model: Model, context: Context, fixed: Mapping[Any, Formula]
+    model: Model, context: Context, fixed: Mapping[Any, Formula], scales: Sequence[int] = (0,)
 ) -> st.SearchStrategy[dict[Symbol, Expr]]:
     given = {
         model._symbol(p, "parameter"): model._spelling.inner(model.expression(v)) for p, v in fixed.items()
@@ -69,6 +69,9 @@ def _points(
     def points(draw: st.DrawFn) -> dict[Symbol, Expr]:
         anchor = starts[draw(st.integers(0, len(starts) - 1))]
         wanted = {s: draw(_REAL if s in real else _POSITIVE) for s in free_symbols(anchor)}
+        if len(scales) > 1:
+            for x in (x for x in context.model.states if x in wanted):
+                wanted[x] *= fmpq(10) ** draw(st.sampled_from(scales))
         values = exact_values(moved(anchor, wanted))
         values |= {
             x: c.xreplace(values) for x, c in zip(context.model.states, context.coordinates, strict=True)

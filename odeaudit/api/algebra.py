@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import islice
 
-from sympy import Expr, ImmutableMatrix, S, Symbol
+from sympy import Expr, ImmutableMatrix, Poly, S, Symbol, factor_list, resultant
 
 from checks.appendix.equilibria import deciding_part, open_conditions
 from checks.appendix.plan import equilibrium_patterns
@@ -24,12 +24,29 @@ from derive.notation.latex_symbols import parse_name
 from derive.notation.names import Name
 from derive.sotomayor import ORDERS, sotomayor_vector
 from odeaudit.api.definition import At, Definition
-from odeaudit.api.objects import Equilibrium, Scaling
+from odeaudit.api.objects import Bifurcation, Equilibrium, Scaling
 from odeaudit.api.spelling import Formula
 
 
 def _explicit(at: At) -> At:
     return at.coordinates if isinstance(at, Equilibrium) else at
+
+
+def _eliminated(varied: Symbol, value: Expr, equations: Sequence[Expr], parameters: Sequence[Symbol]) -> Expr:
+    """Return a critical value in the other parameters alone, where a small resultant leaves just one."""
+    unknowns = value.free_symbols - {*parameters}
+    if len(unknowns) != len(equations) or len(unknowns) > 1 or not (unknowns or value.has(varied)):
+        return value
+    parts = [varied - value, *equations]
+    if sum(map(size, parts)) > 200 or not all(part.is_rational_function() for part in parts):
+        return value
+    tops = [part.as_numer_denom()[0] for part in parts]
+    condition = resultant(*tops, *unknowns) if unknowns else tops[0]
+    factors = [Poly(factor, varied) for factor, _ in factor_list(condition)[1] if factor.has(varied)]
+    if len(factors) != 1 or factors[0].degree() != 1:
+        return value
+    slope, rest = factors[0].all_coeffs()
+    return -rest / slope
 
 
 class Algebra(Definition):
@@ -93,6 +110,28 @@ class Algebra(Definition):
             Equilibrium(name, outer(context.coordinates), outer(pattern.equations), outer(pattern.signs))
         ]
 
+    def _resolved(self, kind: str, varied: Symbol, value: Expr, point: Sequence[Expr]) -> list[Bifurcation]:
+        """Write out the coordinates that the appendix only names, or give the equations that fix them."""
+        model, inner, outer = self._setting.model, self._spelling.inner, self._spelling.outer
+        named = [i for i, c in enumerate(point) if c.is_Symbol and c not in model.parameters]
+        if not named:
+            return [Bifurcation(kind, outer(varied), outer(value), self._outer(point))]
+        cells = [self._starred(x) if i in named else outer(point[i]) for i, x in enumerate(model.states)]
+        found = []
+        with self._reading(cells) as context:
+            signs = Signs(frozenset(context.real))
+            for family in self._families(context, ""):
+                coordinates, equations = [*map(inner, family.coordinates)], [*map(inner, family.equations)]
+                critical = substitute(value, {point[i]: coordinates[i] for i in named})
+                critical = _eliminated(varied, critical, equations, model.parameters)
+                at = {} if critical.has(varied) else {varied: critical}
+                (shown,), place, zeros = (
+                    self._outer([factored(substitute(e, at), signs) for e in part])
+                    for part in ([critical], coordinates, equations)
+                )
+                found.append(Bifurcation(kind, outer(varied), shown, place, equations=zeros))
+        return found
+
     def jacobian(self, at: At = None) -> ImmutableMatrix:
         """Return the Jacobian at a general state, or at a point."""
         with self._reading(_explicit(at)) as context:
@@ -121,6 +160,8 @@ class Algebra(Definition):
     def directional(self, direction: Formula, order: int = 2, at: At = None) -> ImmutableMatrix:
         """Return D²F(v, v), D³F(v, v, v) and so on."""
         with self._reading(_explicit(at), direction=direction) as context:
+            if order < 1:
+                raise Undecidable("the order of a derivative is 1 or more")
             model, vector = context.model, context.vector("direction")
             rows = range(len(model.states))
             return self._column(
@@ -134,7 +175,7 @@ class Algebra(Definition):
 
     def dulac(self, multiplier: Formula, plane: Sequence[Formula] | None = None) -> Expr:
         """Return the divergence of `multiplier` times the field, with states outside `plane` at 0."""
-        states = [self._symbol(x, "state") for x in plane] if plane else self._setting.model.states
+        states = self._symbols(plane, "state") or self._setting.model.states
         with self._reading(multiplier=multiplier) as context:
             return self._tidy(
                 context, context.model.dulac_divergence(context.expression("multiplier"), states)
@@ -168,7 +209,7 @@ class Algebra(Definition):
 
     def reproduction_number(self, infected: Sequence[Formula], at: At = None) -> Expr:
         """Return R₀ by the next-generation method, by default at the largest point free of infection."""
-        states = [self._symbol(x, "state") for x in infected]
+        states = self._symbols(infected, "state")
         places = [self._setting.model.states.index(x) for x in states]
         if at is None:
             at = [None, *(e for e in self.equilibria() if not any(e.coordinates[i] != 0 for i in places))][-1]
@@ -184,7 +225,7 @@ class Algebra(Definition):
     def nondimensional(self, absorb: Sequence[Formula] = ()) -> Scaling:
         """Remove as many parameters as the scaling symmetries allow, those in `absorb` among them."""
         model, time = self._setting.model, symbol(self._setting.lexicon.time)
-        chosen = [self._symbol(p, "parameter") for p in absorb]
+        chosen = self._symbols(absorb, "parameter")
         with self._reading():
             try:
                 found = nondimensional(model, time, self._setting.real, chosen)

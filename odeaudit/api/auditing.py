@@ -3,6 +3,7 @@
 from os import PathLike, fspath
 
 from checks.batch import audit_all
+from checks.errors import InputError
 from checks.inputs import find_inputs
 from checks.runner import Options
 from odeaudit.api.results import Results
@@ -17,6 +18,8 @@ def audit(
     """
     if (jobs is not None and jobs < 1) or not timeout > 0:
         raise ValueError("jobs and timeout must be positive")
+    if not paths:  # an empty glob would pass for a clean audit
+        raise InputError("<audit>", None, "no file was given")
     inputs = find_inputs(fspath(path) for path in paths)
     batch = audit_all(inputs, Options(timeout, seed), jobs)
     if batch.errors and not batch.audits:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from os import PathLike, fspath
 from typing import Any, Literal, Self, TypeAlias
 
-from sympy import Derivative, Eq, Expr, ImmutableMatrix, Symbol
+from sympy import Derivative, Eq, Expr, ImmutableMatrix, S, Symbol
 from sympy.core.function import AppliedUndef
 
 from checks import schema
@@ -23,7 +23,7 @@ from odeaudit.api.objects import Equilibrium
 from odeaudit.api.spelling import Formula, Spelling
 from odeaudit.api.subject import find_symbol
 
-At: TypeAlias = "str | Equilibrium | Sequence[Formula] | None"
+At: TypeAlias = "str | Equilibrium | Sequence[Formula] | Mapping[Any, Formula] | None"
 _SOURCE = "<model>"
 
 
@@ -41,6 +41,13 @@ def _evident_syntax(equations: str) -> Syntax:
 
 def _listed(items: Formula) -> list[Formula]:
     return [*items] if isinstance(items, list | tuple | set | frozenset) else [items]
+
+
+def names_in(items: Formula) -> list[Formula]:
+    """Return names given as a list, as one name, or as one text with commas."""
+    if isinstance(items, str):
+        return [name.strip() for name in re.split(r",(?![^{]*})", items) if name.strip()]
+    return [] if items is None else [*items] if hasattr(items, "__iter__") else [items]
 
 
 class Definition:
@@ -74,6 +81,10 @@ class Definition:
         values: Mapping[str, Mapping[Any, Formula]] | None = None,
     ) -> Self:
         """Take `{x: rate, ...}` or `[Eq(x(t).diff(t), rate), ...]`. Symbols are positive unless in `real`."""
+        if not isinstance(equations, Mapping):
+            equations = [*equations] if hasattr(equations, "__iter__") else [equations]
+            if not all(isinstance(equation, Eq) for equation in equations):
+                raise TypeError("from_sympy takes {x: rate, ...} or [Eq(x(t).diff(t), rate), ...]")
         pairs = equations.items() if isinstance(equations, Mapping) else [(e.lhs, e.rhs) for e in equations]
         spelling, lines = Spelling("plain"), []
         for left, rate in pairs:
@@ -83,6 +94,8 @@ class Definition:
             lines.append((state, rate))
         states = {state for state, _ in lines}
         for rate in (rate for _, rate in lines if isinstance(rate, Expr)):
+            if rate.has(S.ImaginaryUnit):
+                raise InputError(_SOURCE, None, f'{rate} holds the imaginary unit; use Symbol("I")')
             for call in rate.atoms(AppliedUndef, Derivative) - states:
                 raise InputError(_SOURCE, None, f"{call} is no state, and no function that is known")
         names = [spelling.name(state) for state, _ in lines]
@@ -119,7 +132,7 @@ class Definition:
                 _SOURCE, None, 'values holds parameter sets by name, as in {"table": {"r": 0.5}}'
             )
         model = {"equations": equations, "where": where}
-        lists = {"assume": assume, "real": real}
+        lists = {"assume": assume, "real": names_in(real)}
         data = {
             "syntax": spelling.syntax,
             "model": model | {key: [*map(spelling.text, _listed(items))] for key, items in lists.items()},
@@ -175,6 +188,16 @@ class Definition:
             self._setting, self._name(given), model.states if role == "state" else model.parameters, role
         )
 
+    def _symbols(self, given: Formula, role: Literal["state", "parameter"]) -> list[Symbol]:
+        return [self._symbol(name, role) for name in names_in(given)]
+
+    def _in_order(self, point: Mapping[Any, Formula]) -> list[Formula]:
+        """Return the coordinates in a dict by state, such as `sympy.solve` gives."""
+        given = {self._symbol(x, "state"): value for x, value in point.items()}
+        if missing := [x.name for x in self._setting.model.states if x not in given]:
+            raise InputError(self._audit.source, None, f"the point has no value for {', '.join(missing)}")
+        return [given[x] for x in self._setting.model.states]
+
     def _with_point(self, at: At) -> tuple[Audit, str | None]:
         """Return the audit without its claims but with the point, and the point's name."""
         audit = replace(self._audit, claims=(), errors=())
@@ -183,6 +206,7 @@ class Definition:
         if isinstance(at, str) and not re.search(r"[(\[,]|\\begin", at):
             advice = did_you_mean(at, audit.points, "Give its coordinates, as in at='(x^*, 0)'.")
             raise InputError(audit.source, None, f'there is no point "{at}". {advice}')
+        at = self._in_order(at) if isinstance(at, Mapping) else at
         text = self._spelling.text((at._pattern or at.coordinates) if isinstance(at, Equilibrium) else at)
         return replace(audit, points={**audit.points, text: text}), text
 
@@ -194,7 +218,7 @@ class Definition:
             if shape in ("formula", "number"):
                 value = spelling.text(value)
             elif shape in ("formulas", "names", "numbers"):
-                value = [*map(self._name, _listed(value))]
+                value = [*map(self._name, names_in(value) if shape == "names" else _listed(value))]
             elif shape == "points":
                 value = [
                     [*map(spelling.text, row)] for row in (value if hasattr(value[0], "__len__") else [value])

@@ -74,6 +74,8 @@ class Appendix:
             raise InputError(source, getattr(error, "lineno", None), str(error.message)) from None
 
     def text(self, format: Literal["tex", "html", "md"] = "tex", *, standalone: bool = False) -> str:
+        if format not in appendix.FORMATS.values():
+            raise InputError("<appendix>", None, f'the format is "tex", "html" or "md", not "{format}"')
         return self._rendered(format, standalone=standalone).text
 
     def audit_file(self) -> str:

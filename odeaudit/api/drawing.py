@@ -22,7 +22,10 @@ def anchors(space: Space) -> list[Sample]:
             continue
         found.append(sample)
     if not found:
-        raise Undecidable("no admissible point with exact coordinates was found")
+        raise Undecidable(
+            "no admissible point with exact coordinates was found: the assumptions may exclude all,"
+            " or the equations cannot be solved for any choice of states and parameters"
+        )
     return found
 
 

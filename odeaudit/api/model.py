@@ -1,12 +1,13 @@
 """The class `Model`: a system of ODEs, all that follows from it, and the check of one formula."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from sympy import latex
+from sympy import Expr, Poly, latex
 
 from checks.appendix import document
 from checks.appendix.plan import latex_names
@@ -20,10 +21,10 @@ from checks.setting import Setting
 from checks.single import check_alone
 from derive.calculus import substitute
 from odeaudit.api.algebra import Algebra
-from odeaudit.api.definition import At
+from odeaudit.api.definition import At, names_in
 from odeaudit.api.documents import Appendix
 from odeaudit.api.numerics import Numerics, Values
-from odeaudit.api.objects import Bifurcation
+from odeaudit.api.objects import Bifurcation, Equilibrium
 from odeaudit.api.results import Result
 from odeaudit.api.spelling import Formula
 
@@ -51,6 +52,16 @@ class Model(Algebra, Numerics):
     ) -> Result:
         """Judge one formula. `kind` and the further keys are those of a claim in an audit file."""
         audit, point = self._with_point(at)
+        if isinstance(printed, Equilibrium):
+            printed = printed.coordinates
+        elif isinstance(printed, Mapping):  # as from SymPy's eigenvals and solve
+            is_counted = kind == "eigenvalues"
+            printed = [*Counter(printed).elements()] if is_counted else self._in_order(printed)
+        if kind == "charpoly" and isinstance(printed, Expr | Poly) and "variable" not in keys:
+            known = {*self.states, *self.parameters, *self._outer([*self._setting.coordinates])}
+            new = {s for s in printed.free_symbols if str(s).rstrip("_") == "lambda"} - known
+            if len(new) == 1 and "lambda" in map(str, known):  # the variable that `charpoly` chose
+                keys["variable"] = self._name(*new)
         if isinstance(values, Mapping):
             keys["set"] = {**values, **keys.get("set", {})}
             values = None
@@ -70,14 +81,18 @@ class Model(Algebra, Numerics):
         absorb: Sequence[Formula] = (),
         parameter: Formula = None,
         infected: Sequence[Formula] = (),
-        values: str | None = None,
+        values: Values = None,
         width: float = 345.0,
         templates: str | PathLike[str] | None = None,
         jobs: int | None = None,
         timeout: float = 60.0,
     ) -> Appendix:
         """Derive the model's analysis as a document. The arguments are those of `odeaudit appendix`."""
-        audit = self._audit
+        audit, sections = self._audit, names_in(sections)
+        if isinstance(values, Mapping):
+            first = next(iter(audit.values.values()), {})
+            numbers = {**first, **self._chosen(values, None)[1]}
+            audit, values = replace(audit, values={**audit.values, "given": numbers}), "given"
         for name in (name for name in sections if name not in document.SECTIONS):
             advice = did_you_mean(name, document.SECTIONS, f"There are {', '.join(document.SECTIONS)}.")
             raise InputError(audit.source, None, f"there is no section {name}. {advice}")
@@ -89,9 +104,9 @@ class Model(Algebra, Numerics):
         named = next((claim.get("infected") for claim in audit.claims if claim.get("infected")), ())
         request = document.Request(
             tuple(sections),
-            tuple(map(self._name, absorb)),
+            tuple(map(self._name, names_in(absorb))),
             None if parameter is None else self._name(parameter),
-            tuple(map(self._name, infected or named)),
+            tuple(map(self._name, names_in(infected) or named)),
             values or next(iter(audit.values), None),
         )
         return Appendix(write_appendix(audit, request, Options(timeout), jobs), width, templates)
@@ -108,8 +123,8 @@ class Model(Algebra, Numerics):
                 setting, Claim("", stated.kind, self._keys({**stated.keys, **texts})), Reading()
             )
             formulas = (context.parameter, context.given[context.parameter], *context.coordinates)
-            varied, value, *point = self._outer([substitute(formula, own) for formula in formulas])
-            found.append(Bifurcation(stated.keys["type"], varied, value, tuple(point)))
+            varied, value, *point = (substitute(formula, own) for formula in formulas)
+            found += self._resolved(stated.keys["type"], varied, value, point)
         return found
 
     def __repr__(self) -> str:

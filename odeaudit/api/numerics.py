@@ -6,9 +6,12 @@ from pathlib import PurePath
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
+from sympy import Symbol
 
 from checks.errors import InputError
 from checks.picture_orbits import solution
+from derive.notation.definitions import name_of
+from derive.notation.names import LETTER_NAMES
 from derive.numerics.compiled import NUMERIC_ERRORS
 from derive.numerics.normal_forms import first_lyapunov
 from odeaudit.api import defaults
@@ -17,7 +20,7 @@ from odeaudit.api.documents import Plot
 from odeaudit.api.objects import Bifurcation, Solution
 from odeaudit.api.plotted import PlotRequest, diagram_of, picture_of
 from odeaudit.api.spelling import Formula
-from odeaudit.api.subject import Subject
+from odeaudit.api.subject import Subject, given_values
 
 Numbers: TypeAlias = Mapping[Any, Formula]
 Values: TypeAlias = str | Numbers | None
@@ -32,12 +35,32 @@ def _rows(given: Sequence[Any] | None) -> list[tuple[float, ...]]:
 class Numerics(Definition):
     """`values` names a parameter set (by default the first) or gives numbers; `set` overrides some."""
 
+    def _chosen(self, values: Values, overrides: Numbers | None) -> tuple[str | None, dict[str, str]]:
+        """Return the name of the set, and the texts that override it."""
+        if not isinstance(values, str | Mapping | None) or not isinstance(overrides, Mapping | None):
+            raise TypeError('parameter values are given by name, as in {"r": 0.5}')
+        name, given = (values, {}) if isinstance(values, str) else (None, values or {})
+        numbers = {**self._spelling.numbers(given), **self._spelling.numbers(overrides or {})}
+        for key in numbers:
+            if key.isalpha() and key not in LETTER_NAMES and name_of(key, self._setting.lexicon) is None:
+                self._symbol(key, "parameter")  # says what was meant, where the reader would see a product
+        return name, numbers
+
     @contextmanager
-    def _at_values(self, values: Values, overrides: Numbers | None) -> Iterator[Subject]:
-        numbers = {**(values if isinstance(values, Mapping) else {}), **(overrides or {})}
-        subject = Subject(
-            self._setting, values if isinstance(values, str) else None, self._spelling.numbers(numbers)
-        )
+    def _at_values(
+        self,
+        values: Values,
+        overrides: Numbers | None,
+        varied: Mapping[Symbol, Sequence[float]] | None = None,
+    ) -> Iterator[Subject]:
+        """A parameter that is `varied` over a range needs no value."""
+        name, numbers = self._chosen(values, overrides)
+        if varied:
+            known = given_values(self._setting, name, numbers)[1]
+            numbers |= self._spelling.numbers(
+                {p.name: sum(span) / 2 for p, span in varied.items() if p not in known}
+            )
+        subject = Subject(self._setting, name, numbers)
         try:
             with np.errstate(all="ignore"):
                 yield subject
@@ -52,13 +75,21 @@ class Numerics(Definition):
             return sorted(tuple(point.tolist()) for point in defaults.equilibria(subject))
 
     def simulate(
-        self, start: Sequence[float], time: float, values: Values = None, *, set: Numbers | None = None
+        self,
+        start: Sequence[float] | Numbers,
+        time: float,
+        values: Values = None,
+        *,
+        set: Numbers | None = None,
     ) -> Solution:
         """Integrate from `start` at time 0 up to `time`."""
+        (first,) = _rows([self._in_order(start) if isinstance(start, Mapping) else np.ravel(start)])
         with self._at_values(values, set) as subject:
-            if len(start) != len(self.states) or not time > 0:
-                raise subject.error(f"a start of {len(self.states)} numbers and a positive time are needed")
-            orbit = solution(subject.model, subject.floats, [*map(float, start)], float(time))
+            if len(first) != len(self.states) or not np.isfinite(first).all():
+                raise subject.error(f"a start needs {len(self.states)} numbers, all finite")
+            if np.ndim(time) or not 0 < float(time) < np.inf:
+                raise subject.error("the time is one positive number, at which the solution ends")
+            orbit = solution(subject.model, subject.floats, first, float(time))
             return Solution(orbit.times, orbit.states.T, orbit.is_complete)
 
     def bifurcations(
@@ -76,7 +107,7 @@ class Numerics(Definition):
 
         varied = self._symbol(parameter, "parameter")
         shown, found = self._spelling.outer(varied), {}
-        with self._at_values(values, set) as subject:
+        with self._at_values(values, set, dict(zip([varied], _rows(range), strict=False))) as subject:
             diagram = diagram_of(subject, varied, *_rows(range))
             for special in (s for branch in diagram.branches for s in branch.specials):
                 point, coefficient = special.state.tolist(), None
@@ -106,16 +137,16 @@ class Numerics(Definition):
         cycles: bool = True,
     ) -> Plot:
         """Draw solutions, a phase portrait, a diagram in one parameter or curves in two."""
-        named = [] if parameter is None else parameter if isinstance(parameter, list | tuple) else [parameter]
         request = PlotRequest(
-            [self._symbol(p, "parameter") for p in named],
+            self._symbols(parameter, "parameter"),
             _rows(range),
             _rows(start),
-            [self._symbol(x, "state") for x in states],
+            self._symbols(states, "state"),
             time,
             cycles,
         )
-        with self._at_values(values, set) as subject:
+        varied = dict(zip(request.parameters, request.ranges, strict=False))
+        with self._at_values(values, set, varied) as subject:
             return Plot(picture_of(subject, kind or request.usual_kind, request))
 
     def export(

@@ -35,10 +35,12 @@ class Bifurcation:
     value: Expr | float
     point: tuple[Expr | float, ...] = ()
     lyapunov_coefficient: float | None = None  # Kuznetsov's, at a numerical Hopf point
+    equations: tuple[Expr, ...] = ()  # each is zero; they fix the coordinates that have no closed form
 
     def _repr_latex_(self) -> str:
         where = f" at ${latex(Tuple(*self.point))}$" * bool(self.point)
-        return f"{self.type}{where}: ${latex(self.parameter)} = {latex(self.value)}$"
+        facts = "".join(f", \\quad {latex(e)} = 0" for e in self.equations)
+        return f"{self.type}{where}: ${latex(self.parameter)} = {latex(self.value)}{facts}$"
 
 
 @dataclass(frozen=True)

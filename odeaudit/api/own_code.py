@@ -1,24 +1,20 @@
 """Compare an author's simulation code with the printed model, on values that Hypothesis draws."""
 
-import inspect
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 from flint import fmpq
-from sympy import Expr, Rational, Symbol
+from sympy import Expr, Mul, Rational, Symbol
 
-from checks.errors import InputError
 from derive.algebra.evaluation import Evaluator, Undefined, to_complex
-from derive.notation.names import python_name
+from odeaudit.api.calling import Arguments, Point, caller
 from odeaudit.api.model import Model
 from odeaudit.api.numerics import Values
-from odeaudit.api.spelling import Formula
+from odeaudit.api.subject import given_values
 
-Arguments: TypeAlias = Sequence[Formula] | Callable[[dict[str, float]], Any] | None
-Point: TypeAlias = Mapping[Symbol, Expr]
-_TIME_NAMES = ("t", "time", "tau", "_t", "_", "t_")
+_ROUNDING = 1e-13
 _NUDGE = fmpq(1, 2**40)
 
 
@@ -30,7 +26,7 @@ def assert_code_agrees(
     args: Arguments = None,
     values: Values = None,
     tfirst: bool | None = None,
-    rtol: float = 1e-7,
+    rtol: float = 1e-10,
     examples: int = 200,
 ) -> None:
     """Raise AssertionError, naming the equation or entry, where a function differs from the model.
@@ -50,8 +46,8 @@ def assert_code_agrees(
         raise TypeError("give a right-hand side, a Jacobian or both")
     fixed: dict[Symbol, Expr] = {}
     if values is not None:
-        with model._at_values(values, None) as subject:
-            fixed = {model._spelling.outer(s): value for s, value in subject.values.items()}
+        _, numbers = given_values(model._setting, *model._chosen(values, None))
+        fixed = {model._spelling.outer(s): value for s, value in numbers.items()}
     own, names = model._setting.model, [str(x) for x in model.states]
     entries = [
         (f"Jacobian entry [{i + 1}, {j + 1}] (the equation of {names[i]}, by {names[j]})", entry)
@@ -67,12 +63,14 @@ def assert_code_agrees(
         phases=(Phase.generate, Phase.shrink),
         suppress_health_check=list(HealthCheck),
     )
+    with model._reading() as context:
+        points = strategies._points(model, context, fixed, _scales(fixed))
     for function, parts in ((rhs, rates), (jacobian, entries)):
         if function is None:
             continue
-        comparison = _Comparison(model, _caller(model, function, args, tfirst, bool(fixed)), parts, rtol)
+        comparison = _Comparison(model, caller(model, function, args, tfirst, fixed), parts, rtol)
         try:
-            point = find(strategies.states(model, fixed), comparison.differs, settings=quick)
+            point = find(points, comparison.differs, settings=quick)
         except NoSuchExample:
             if comparison.compared < min(examples, 10):
                 raise AssertionError(
@@ -80,52 +78,35 @@ def assert_code_agrees(
                 ) from None
             continue
         at = ", ".join(f"{symbol} = {value}" for symbol, value in point.items())
-        name = getattr(function, "__name__", "the code")
+        name = getattr(getattr(function, "func", function), "__name__", "the code")
         raise AssertionError(
             "\n  ".join([f"{name} differs from the model at {at}", *comparison.differences(point)])
         )
 
 
-def _caller(
-    model: Model, function: Callable[..., Any], args: Arguments, tfirst: bool | None, has_values: bool
-) -> Callable[[Point], Any]:
-    own = [*inspect.signature(function).parameters.values()]
-    named = [p for p in own if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)]
-    if tfirst is None:
-        tfirst = not (len(named) > 1 and named[1].name in _TIME_NAMES and named[0].name not in _TIME_NAMES)
-    spellings = {python_name(str(p)): p for p in model.parameters}
-    keywords: dict[str, Symbol] = {}
-    if args is None:
-        loose = {name.replace("_", ""): p for name, p in spellings.items()}
-        loose = loose if len(loose) == len(spellings) else {}
-        loose |= {
-            n.replace("lambda", short): p for n, p in loose.items() for short in ("lam", "lamda", "lmbda")
-        }
-        for argument in named[2:]:
-            if (match := spellings.get(argument.name, loose.get(argument.name.replace("_", "")))) is not None:
-                keywords[argument.name] = match
-            elif argument.default is argument.empty:
-                cause = f"the argument {argument.name} is none of {', '.join(spellings)}; give args="
-                raise InputError(model._audit.source, None, cause)
-        if not has_values and (missing := [str(p) for p in model.parameters if p not in keywords.values()]):
-            cause = f"the function does not take {', '.join(missing)}; give args= or values="
-            raise InputError(model._audit.source, None, cause)
-    listed = (
-        () if args is None or callable(args) else model._outer([model._symbol(p, "parameter") for p in args])
-    )
+def _scales(fixed: Point) -> list[int]:
+    """Return powers of ten for the states: a term such as x²/K shows only where x is as large as K."""
+    powers = {round(np.log10(abs(float(value)))) for value in fixed.values() if float(value)}
+    return sorted({0, *(side * k for k in powers if abs(k) > 1 for side in (1, -1))}, key=abs)
 
-    def call(point: Point) -> Any:
-        state = np.array([float(point[x]) for x in model.states])
-        extra: Any = [float(point[p]) for p in listed]
-        if callable(args):
-            extra = args({name: float(point[p]) for name, p in spellings.items()})
-            extra = extra if isinstance(extra, tuple) else (extra,)
-        elif len(listed) > 1 and len(own) == len(named) == 3:  # f(t, y, p), with all parameters in p
-            extra = [extra]
-        first = (0.0, state) if tfirst else (state, 0.0)
-        return function(*first, *extra, **{name: float(point[p]) for name, p in keywords.items()})
 
-    return call
+def _size(formula: Expr, evaluate: Evaluator) -> float:
+    """Return the size of the numbers that code may subtract on its way to the formula's value."""
+    if formula.is_Add:
+        return sum(_size(term, evaluate) for term in formula.args)
+    powers = [(factor, *factor.as_base_exp()) for factor in Mul.make_args(formula)]
+    curved = [f for f, b, k in powers if not (k.is_Integer and (b.is_Atom or (b.is_Add and k > 0)))]
+    inside = {symbol for factor in curved for symbol in factor.free_symbols}
+    size = saturating = 1.0
+    for factor, base, power in powers:
+        if factor in curved or base in inside:
+            saturating *= abs(to_complex(evaluate(factor)))
+        elif base.is_Add:
+            size *= _size(base, evaluate) ** int(power)
+        else:
+            size *= abs(to_complex(evaluate(factor)))
+    # A factor such as h = x/(K + x) may be computed as 1 - (1 - h), however small it is.
+    return size * max(1.0, saturating)
 
 
 @dataclass
@@ -144,10 +125,13 @@ class _Comparison:
         exact = {self.model._spelling.inner(s): fmpq(v.p, v.q) for s, v in rational.items()}
         try:
             true = self._true(exact)
-            with np.errstate(all="ignore"):
+            # Right code has no right value where a step such as x**n leaves the range of floats.
+            with np.errstate(all="raise", invalid="ignore"):
                 given = self.call(point)
-        except (Undefined, OverflowError, ZeroDivisionError):
+        except (Undefined, OverflowError, ZeroDivisionError, FloatingPointError):
             return []
+        if given is None:
+            return ["it returns nothing"]
         given = np.asarray(given.toarray() if hasattr(given, "toarray") else given, dtype=float).ravel()
         if given.size != len(true):
             return [f"it returns {given.size} numbers, where the model has {len(true)}"]
@@ -155,8 +139,13 @@ class _Comparison:
             return []
         self.compared += 1
         error = np.abs(given - true)
-        room = self.rtol * np.abs(true) + 1e-13 * max(1.0, np.abs(true).max())
+        room = self.rtol * np.abs(true) + _ROUNDING * np.abs(true).max()
         if not (error <= room).all():
+            evaluate = Evaluator(exact.__getitem__)
+            try:
+                room += [_ROUNDING * _size(formula, evaluate) for _, formula in self.parts]
+            except OverflowError:
+                return []
             # Where terms cancel, rounding is as large as the terms, which the slopes measure.
             for symbol, value in exact.items():
                 try:
@@ -165,7 +154,7 @@ class _Comparison:
                     return []
                 room += self.rtol * np.abs(nudged - true) / float(_NUDGE)
         return [
-            f"{label}: the code gives {got:.10g}, the model {wanted:.10g}"
+            f"{label}: the code gives {got:.13g}, the model {wanted:.13g}"
             f" from {self.model._spelling.outer(formula)}"
             for (label, formula), got, wanted, agrees in zip(
                 self.parts, given, true, error <= room, strict=True

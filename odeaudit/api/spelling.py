@@ -7,10 +7,12 @@ from fractions import Fraction
 from numbers import Integral, Real
 from typing import Any, TypeAlias
 
-from sympy import And, Basic, Expr, Float, MatrixBase, Poly, Rational, S, Symbol
+from sympy import And, Basic, Expr, Float, MatrixBase, Piecewise, Poly, Rational, S, Symbol
+from sympy.concrete.expr_with_limits import ExprWithLimits
 from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
+from checks.errors import InputError
 from derive.notation.expressions import symbol
 from derive.notation.latex_symbols import parse_name
 from derive.notation.names import LETTER_COMMANDS, latex_of_plain, python_name
@@ -40,6 +42,9 @@ class Spelling:
         return expression.xreplace({s: self._outer_symbol(s.name) for s in expression.free_symbols})
 
     def inner(self, expression: Expr) -> Expr:
+        for part in expression.atoms(Piecewise, ExprWithLimits):
+            advice = "; write it with Max, Min or Abs" * isinstance(part, Piecewise)
+            raise InputError("<model>", None, f"{type(part).__name__} is not supported{advice}")
         names = {s: symbol(self.name(s)) for s in sorted(expression.atoms(Symbol, AppliedUndef), key=str)}
         return expression.xreplace({**names, **{f: Rational(str(f)) for f in expression.atoms(Float)}})
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from math import isfinite
 
-from sympy import Symbol
+from sympy import Expr, Symbol
 
 from checks.errors import InputError, did_you_mean
 from checks.numbers.values import parameter_values
@@ -31,20 +31,28 @@ def find_symbol(setting: Setting, text: str, among: Sequence[Symbol], role: str)
     return found
 
 
+def given_values(
+    setting: Setting, set_name: str | None, overrides: Mapping[str, str]
+) -> tuple[str | None, dict[Symbol, Expr]]:
+    """Return the name of the set, by default the first, and the parameters that have a value."""
+    source, sets = setting.audit.source, setting.audit.values
+    set_name = next(iter(sets), None) if set_name is None else set_name
+    if set_name is not None and set_name not in sets:
+        advice = f"The file has {', '.join(sets) or 'none'}."
+        raise InputError(source, None, f"there is no parameter set {set_name}. {advice}")
+    try:
+        found = parameter_values(setting, set_name, overrides)
+    except ReadError as error:
+        raise InputError(source, None, f"in a value that is set: {error.message}") from None
+    return set_name, {p: found[p] for p in setting.model.parameters if p in found}
+
+
 class Subject:
     """Raises InputError where the set or an override cannot be used."""
 
     def __init__(self, setting: Setting, set_name: str | None, overrides: Mapping[str, str]) -> None:
         self.setting, self.audit, self.model = setting, setting.audit, setting.model
-        sets = self.audit.values
-        self.set_name = next(iter(sets), None) if set_name is None else set_name
-        if self.set_name is not None and self.set_name not in sets:
-            advice = f"The file has {', '.join(sets) or 'none'}."
-            raise self.error(f"there is no parameter set {self.set_name}. {advice}")
-        try:
-            found = parameter_values(setting, self.set_name, overrides)
-        except ReadError as error:
-            raise self.error(f"in a value that is set: {error.message}") from None
+        self.set_name, found = given_values(setting, set_name, overrides)
         if missing := [s.name for s in self.model.parameters if s not in found]:
             advice = "Give each in a parameter set, or with --set NAME=VALUE (in Python: set={NAME: VALUE})."
             raise self.error(f"there is no value for {', '.join(missing)}. {advice}")

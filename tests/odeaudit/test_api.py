@@ -189,3 +189,42 @@ def test_a_notebook(tmp_path):
     nbclient.NotebookClient(notebook, resources={"metadata": {"path": str(tmp_path)}}).execute()
     shown = [set(cell.outputs[-1].data) - {"text/plain"} for cell in notebook.cells]
     assert shown == [{"text/latex"}, {"text/html"}, {"image/png"}]
+
+
+def test_names_points_and_values_in_the_shapes_that_users_try():
+    model = odeaudit.Model(r"\dot x = \lambda - \beta xy - x \\ \dot y = \beta xy - my")
+    supply, numbers = symbols("lambda"), {"lambda": 2, "m": 1}
+    free = {y: 0, x: supply}
+    assert model.reproduction_number("y", free) == beta * supply / m
+    assert model.nondimensional("beta").absorbed[0] == beta
+    assert model.check("charpoly", model.charpoly(free), at=free)
+    assert model.check("eigenvalues", {-1: 1, beta * supply - m: 1}, at=free)
+    assert [found.value for found in model.bifurcations("beta", (0.1, 2), numbers)] == [pytest.approx(0.5)]
+    solution = model.simulate({y: 0, x: 1}, 1, {**numbers, "beta": 1})
+    assert solution.y[0, -1] == pytest.approx(2 - np.exp(-1), rel=1e-5)
+    assert odeaudit.Model("x' = -x\ny' = -y", real="x, y").steady_states() == [(0, 0)]
+    assert "0.125" in model.appendix("numbers", values={**numbers, "beta": 8}).text()  # x = m/β
+    with pytest.raises(odeaudit.InputError, match="betta is no parameter"):
+        model.steady_states({**numbers, "betta": 1})
+    for time in ((0, 1), np.inf):
+        with pytest.raises(odeaudit.InputError, match="one positive number"):
+            model.simulate([1, 1], time, {**numbers, "beta": 1})
+
+
+def test_what_is_no_model_or_no_audit_is_refused():
+    with pytest.raises(odeaudit.InputError, match="imaginary"):
+        odeaudit.Model.from_sympy({x: -beta * x * sympy.I})
+    with pytest.raises(odeaudit.InputError, match="Piecewise"):
+        odeaudit.Model.from_sympy({x: sympy.Piecewise((x, x > 1), (0, True))})
+    with pytest.raises(odeaudit.InputError, match="no file"):
+        odeaudit.audit()
+
+
+def test_a_critical_value_comes_with_its_point():
+    brusselator = odeaudit.Model("x' = k - (b + 1)*x + x^2*y\ny' = b*x - x^2*y")
+    (hopf,) = brusselator.critical_values("b")
+    assert same([hopf.value, *hopf.point], [1 + k**2, k, k + 1 / k])
+    lorenz = odeaudit.Model("x' = m*(y - x)\ny' = x*(k - z) - y\nz' = x*y - b*z", real="x, y, z")
+    hopf = lorenz.critical_values("k")[-1]
+    assert same([hopf.value], [m * (m + b + 3) / (m - b - 1)])
+    assert len(hopf.equations) == 1

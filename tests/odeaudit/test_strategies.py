@@ -1,6 +1,8 @@
 """Drawn values are admissible and shrink, and an author's code is compared with the model."""
 
 import math
+from collections import namedtuple
+from functools import partial
 
 import pytest
 from hypothesis import find, given, settings
@@ -87,3 +89,70 @@ def test_the_equation_that_differs_is_named():
 def test_unknown_arguments_are_not_guessed():
     with pytest.raises(odeaudit.InputError, match="growth"):
         odeaudit.assert_code_agrees(MODEL, lambda t, y, growth: y)
+
+
+SIR = odeaudit.Model("S' = -beta*S*I\nI' = beta*S*I - gamma*I")
+Record = namedtuple("Record", "beta gamma")
+
+
+def sir(t, y, beta, gamma):
+    return [-beta * y[0] * y[1], (beta * y[0] - gamma) * y[1]]
+
+
+@pytest.mark.parametrize(
+    ("function", "keys"),
+    [
+        (lambda y, gamma, beta: sir(0, y, beta, gamma), {}),
+        (lambda t, y, β, γ: sir(t, y, β, γ), {}),
+        (lambda t, y, gamma, /, *, beta: sir(t, y, beta, gamma), {}),
+        (lambda t, y, **p: sir(t, y, **p), {}),
+        (lambda t, y, *p: sir(t, y, *p), {"args": "beta, gamma"}),
+        (lambda t, y, b, *, g: sir(t, y, b, g), {"args": ["beta", "gamma"]}),
+        (lambda t, y, p: sir(t, y, p.beta, p.gamma), {"args": lambda p: Record(**p)}),
+        (lambda t, y, beta: sir(t, y, beta, 0.25), {"values": {"gamma": 0.25}}),
+        (partial(sir, beta=2, gamma=3), {"values": {"beta": 2, "gamma": 3}}),
+    ],
+)
+def test_further_signatures(function, keys):
+    odeaudit.assert_code_agrees(SIR, function, examples=15, **keys)
+
+
+@pytest.mark.parametrize(
+    ("function", "values"),
+    [
+        (partial(sir, beta=3, gamma=2), {"beta": 2, "gamma": 3}),
+        (lambda t, y, beta, gamma: sir(t, y, beta, gamma + 1e-9), None),
+        (lambda t, y: sir(t, y, 1.1e-15, 2e-15), {"beta": 1e-15, "gamma": 2e-15}),
+        (lambda t, y: [sir(t, y, 1e-15, 1)[0], -y[1]], {"beta": 1e-15, "gamma": 1}),
+    ],
+)
+def test_small_and_bound_slips_are_caught(function, values):
+    with pytest.raises(AssertionError, match="differs"):
+        odeaudit.assert_code_agrees(SIR, function, values=values)
+
+
+def test_overflow_and_cancellation_in_right_code_are_no_slip():
+    def plain(t, y, a, K, n):
+        return [a * y[0] ** n / (K**n + y[0] ** n)]
+
+    def complement(t, y, a, K, n):
+        return [a * (1 - 1 / (1 + (y[0] / K) ** n))]
+
+    def slope(t, y, a, K, n):
+        (h,) = plain(t, y, 1, K, n)
+        return [[a * n / y[0] * h * (1 - h)]]
+
+    model = odeaudit.Model("x' = a*x^n/(K^n + x^n)")
+    odeaudit.assert_code_agrees(model, plain, slope)
+    odeaudit.assert_code_agrees(model, complement)
+
+
+def test_a_slip_in_a_large_constant_is_caught():
+    def code(K, h):
+        return lambda t, y: y * (1 - y / K) - 1e9 * y / (h + y)
+
+    model, values = odeaudit.Model("x' = x*(1 - x/K) - a*x/(h + x)"), {"K": 1e12, "h": 1e10, "a": 1e9}
+    odeaudit.assert_code_agrees(model, code(1e12, 1e10), values=values)
+    for slipped in (code(1.01e12, 1e10), code(1e12, 1.01e10)):
+        with pytest.raises(AssertionError, match="equation 1"):
+            odeaudit.assert_code_agrees(model, slipped, values=values)
