@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from checks.errors import InputError
+from checks.manuscript.patch import Origins
 from derive.notation.tokens import Syntax
 
 
@@ -15,6 +16,7 @@ class Claim:
     keys: Mapping[str, Any]  # every key, checked against the schema; numbers as exact text
     line: int = 1
     problem: str = ""  # why its keys cannot be used
+    file: str | None = None  # of a manuscript, which may have several
 
     def get(self, key: str, default: Any = None) -> Any:
         return self.keys.get(key, default)
@@ -37,6 +39,27 @@ class Claim:
 
 
 @dataclass(frozen=True)
+class Unchecked:
+    """A manuscript's formula that became no claim."""
+
+    label: str
+    file: str
+    line: int
+    printed: str
+    reason: str
+    is_displayed: bool
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """How many displayed formulas a manuscript has, and how many of them the model or a claim holds."""
+
+    displayed: int
+    checked: int
+    unchecked: tuple[Unchecked, ...]
+
+
+@dataclass(frozen=True)
 class Audit:
     source: str
     equations: str
@@ -51,6 +74,16 @@ class Audit:
     lines: Mapping[str, int] = field(default_factory=dict)  # where a text such as "model.where" starts
     wants_pictures: bool = True
     errors: tuple[InputError, ...] = ()  # of single claims, which leave the others usable
+    # Only an audit that was extracted from a manuscript has these.
+    warnings: tuple[str, ...] = ()
+    model_number: int = 0  # from 1, if the manuscript has several models
+    coverage: Coverage | None = field(default=None, compare=False)
+    origins: Origins | None = field(default=None, compare=False)
+
+    @property
+    def bare(self) -> "Audit":
+        """What all claims share, which is all that a worker needs beside the claim itself."""
+        return replace(self, claims=(), errors=(), coverage=None, origins=None)
 
     def error(self, key: str, cause: str, lines_down: int = 0) -> InputError:
         line = self.lines.get(key)

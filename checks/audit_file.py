@@ -43,6 +43,12 @@ def audit_from(data: dict[str, Any], source: str) -> Audit:
     return _Loader(source, {}).audit(data)
 
 
+def checked_value(key: str, value: Any) -> Any:
+    """Return the value of a claim's key in the form that the checks expect."""
+    is_number = key == "id" and isinstance(value, int | Decimal)
+    return _Loader("", {}).value(str(value) if is_number else value, schema.CLAIM_KEYS[key], key)
+
+
 def claim_from(table: dict[str, Any], audit: Audit) -> Claim:
     keys = _Loader(audit.source, {}).claim_keys(table, "claim", audit.points, audit.values)
     return Claim(keys["id"], keys["kind"], keys)

@@ -4,7 +4,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 
-from checks.errors import InputError
+from checks.audit import Audit
+from checks.errors import InputError, NoModelError
+from checks.extracting import extract_on
 from checks.inputs import Input
 from checks.pool import Pool, available_cores
 from checks.results import AuditResult
@@ -17,6 +19,7 @@ class Batch:
 
     audits: list[AuditResult] = field(default_factory=list)
     errors: list[InputError] = field(default_factory=list)
+    given: list[Audit] = field(default_factory=list)  # what each of `audits` is the result of
 
     def exit_status(self, *, strict: bool = False) -> int:
         claims = (claim for audit in self.audits for claim in audit.claims)
@@ -31,6 +34,7 @@ def audit_all(
 ) -> Batch:
     """Audit the inputs. `progress` gets each step's share of the whole."""
     outcomes: dict[tuple[int, int, int], AuditResult | InputError] = {}
+    given: dict[tuple[int, int, int], Audit] = {}
     waiting = enumerate(inputs)
 
     with Pool(jobs or available_cores()) as pool:
@@ -40,17 +44,30 @@ def audit_all(
             if item is None:
                 return False
             try:
-                audits = item.audits()
+                loaded = item.load()
             except InputError as error:
-                outcomes[index, 0, 0], audits = error, []
+                start(index, error)
+            else:
+                if isinstance(loaded, Audit):
+                    start(index, [loaded])
+                else:
+                    extract_on(pool, loaded, partial(start, index))
+            return True
+
+        def start(index: int, audits: list[Audit] | InputError) -> None:
+            if isinstance(audits, InputError):
+                if inputs[index].is_named or not isinstance(audits, NoModelError):
+                    outcomes[index, 0, 0] = audits
+                return
             for number, audit in enumerate(audits):
+                given[index, number, 0] = audit
                 outcomes.update({(index, number, 1 + k): error for k, error in enumerate(audit.errors)})
                 step = partial(progress, 1 / (len(inputs) * len(audits) * max(len(audit.claims), 1)))
                 Run(audit, pool, options, partial(outcomes.__setitem__, (index, number, 0)), step)
-            return True
 
         pool.run(start_next)
     ordered = [outcomes[key] for key in sorted(outcomes)]
     return Batch(
-        [o for o in ordered if isinstance(o, AuditResult)], [o for o in ordered if isinstance(o, InputError)]
+        [o for o in ordered if isinstance(o, AuditResult)], [o for o in ordered if isinstance(o, InputError)],
+        [given[key] for key in sorted(given) if isinstance(outcomes[key], AuditResult)],
     )

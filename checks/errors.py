@@ -17,6 +17,10 @@ class InputError(ValueError):
         return f"{self.source}:{self.line}: {self.cause}" if self.line else f"{self.source}: {self.cause}"
 
 
+class NoModelError(InputError):
+    """A manuscript with no ODE model, which is no fault where a folder is searched."""
+
+
 def did_you_mean(word: str, choices: Iterable[str], otherwise: str = "") -> str:
     folded = {choice.lower(): choice for choice in choices}
     close = get_close_matches(word.lower(), folded, n=1, cutoff=0.55)

@@ -1,7 +1,9 @@
 """From the paths that a user names to audits."""
 
+import os
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,9 +11,18 @@ from checks.audit import Audit
 from checks.audit_file import parse_audit
 from checks.bundled import bundled_papers
 from checks.errors import InputError, did_you_mean
+from checks.extracting import extract_on
+from checks.manuscript.reading.files import SUFFIXES, Manuscript, included_by, load_manuscript, spellings
+from checks.single import warm_pool
 from checks.text_files import read_text
 
 _AUDIT_MARK = re.compile(r"^\s*(\[\[\s*claim\s*\]\]|equations\s*=)", re.MULTILINE)
+_DERIVATIVE = re.compile(r"frac|\\over\b|\\dot|'|′|/\s*d|\\(?:input|include|subfile|dv|od|diff)|\{\{<")
+_OWN_REPORT = "Checked by odeaudit from"
+_CONVERSIONS = {
+    (".pdf",): "convert a PDF to Markdown with its mathematics (marker and MinerU do), or use its LaTeX source (.tex)",
+    (".docx", ".doc", ".odt", ".rtf"): "convert a Word file to Markdown or LaTeX, as with: pandoc FILE -o paper.md",
+}
 
 
 @dataclass(frozen=True)
@@ -20,6 +31,31 @@ class Input:
 
     path: Path
     source: str
+    is_named: bool = True  # and not just met in a folder, where one with no model is passed over
+
+    def load(self) -> Audit | Manuscript:
+        if not self.path.exists():
+            advice = did_you_mean(self.source, bundled_papers())
+            raise InputError(self.source, None, f"there is no such file, folder or bundled paper. {advice}".strip())
+        if self.path.is_dir():
+            raise InputError(self.source, None, "the folder holds no audit file and no manuscript")
+        if (suffix := self.path.suffix.lower()) == ".toml":
+            return parse_audit(read_text(self.path, self.source), self.source)
+        if suffix in SUFFIXES:
+            return load_manuscript(self.path, self.source)
+        advice = next((text for suffixes, text in _CONVERSIONS.items() if suffix in suffixes), None)
+        raise InputError(self.source, None, advice or "the name must end in .toml, .tex, .md, .Rmd, .qmd or .txt")
+
+    def audits(self) -> list[Audit]:
+        if isinstance(loaded := self.load(), Audit):
+            return [loaded]
+        outcomes: list[list[Audit] | InputError] = []
+        with warm_pool() as pool:
+            extract_on(pool, loaded, outcomes.append)
+            pool.run()
+        if isinstance(outcomes[0], InputError):
+            raise outcomes[0]
+        return outcomes[0]
 
     def audit(self, number: int = 1) -> Audit:
         """Return one audit: a manuscript has one for each of its models."""
@@ -27,22 +63,8 @@ class Input:
             raise InputError(self.source, None, "this is a folder; name one file")
         audits = self.audits()
         if not 1 <= number <= len(audits):
-            raise InputError(
-                self.source, None, f"there is no model {number}; the last is model {len(audits)}"
-            )
+            raise InputError(self.source, None, f"there is no model {number}; the last is model {len(audits)}")
         return audits[number - 1]
-
-    def audits(self) -> list[Audit]:
-        if not self.path.exists():
-            advice = did_you_mean(self.source, bundled_papers())
-            raise InputError(
-                self.source, None, f"there is no such file, folder or bundled paper. {advice}".strip()
-            )
-        if self.path.is_dir():
-            raise InputError(self.source, None, "the folder holds no audit file")
-        if self.path.suffix.lower() != ".toml":
-            raise InputError(self.source, None, "an audit file, whose name ends in .toml, is expected")
-        return [parse_audit(read_text(self.path, self.source), self.source)]
 
 
 def named_input(name: str) -> Input:
@@ -61,15 +83,25 @@ def find_inputs(names: Iterable[str]) -> list[Input]:
     return list(found.values())
 
 
+def _files(folder: Path) -> Iterator[Path]:
+    for parent, folders, names in os.walk(folder):
+        folders[:] = [name for name in folders if not name.startswith(".")]
+        paths = (Path(parent, name) for name in names if not name.startswith("."))
+        yield from (path for path in paths if path.suffix.lower() in (".toml", *SUFFIXES) and path.is_file())
+
+
 def _in_folder(folder: Path) -> Iterator[Input]:
-    for path in sorted(folder.rglob("*.toml")):
-        is_hidden = any(part.startswith(".") for part in path.relative_to(folder).parts)
-        if path.is_file() and not is_hidden and _is_audit(path):
-            yield Input(path, str(path))
-
-
-def _is_audit(path: Path) -> bool:
-    try:
-        return path.name.endswith(".audit.toml") or bool(_AUDIT_MARK.search(read_text(path, str(path))))
-    except InputError:
-        return True  # so that the cause is reported
+    """Yield the audit files, and the manuscripts that no other includes."""
+    wanted, included = [], set[str]()
+    for path in sorted(_files(folder)):
+        is_wanted = path.suffix.lower() in (".toml", ".tex")  # if it is unreadable, so that the cause is reported
+        with suppress(InputError):
+            text = read_text(path, str(path))
+            if path.suffix.lower() == ".toml":
+                is_wanted = path.name.endswith(".audit.toml") or bool(_AUDIT_MARK.search(text))
+            else:
+                is_wanted = bool(_DERIVATIVE.search(text)) and _OWN_REPORT not in text[-500:]
+                names = (name for wanted in included_by(text) for name in spellings(wanted) if name != path.name)
+                included |= {os.path.normpath(base / name) for name in names for base in (path.parent, *path.parents[1:3])}
+        wanted += [path] * is_wanted
+    return (Input(path, str(path), is_named=False) for path in wanted if os.path.normpath(path) not in included)

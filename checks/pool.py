@@ -41,6 +41,7 @@ class Task:
     timeout: float
     then: Callable[[Outcome], None]
     group: Hashable = None  # tasks of one group share cached work, so one worker runs them all
+    is_stepwise: bool = False  # the time limit starts anew with each value
 
 
 class _Worker:
@@ -151,6 +152,8 @@ class Pool:
             worker.is_ready = True
         elif kind == "value":
             worker.outcome.value = value
+            if worker.task and worker.task.is_stepwise:
+                worker.started = time.monotonic()
         elif kind != "died":
             self._finish(worker, value)
         elif worker.is_ready:

@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass, field, replace
 from enum import StrEnum
 from typing import Any
 
-from checks.audit import Claim
+from checks.audit import Claim, Coverage
 from checks.picture_data import Picture
 from checks.schema import THEOREM_KINDS
 from derive.notation.tokens import Syntax
@@ -73,6 +73,7 @@ class ClaimResult:
     repair: str | None = None
     witness: Mapping[str, str] | None = None
     line: int = 1
+    file: str | None = None
     seconds: float = 0.0
     reason: str | None = None
     column: int | None = None
@@ -106,6 +107,7 @@ class ClaimResult:
             method,
             claim.text("printed"),
             line=claim.line,
+            file=claim.file,
             reason=reason,
             has_values=claim.has_values,
             **texts,
@@ -190,6 +192,8 @@ class AuditResult:
     claims: tuple[ClaimResult, ...]
     paper: Mapping[str, str] = field(default_factory=dict)
     explanations: tuple[Explanation, ...] = ()
+    coverage: Coverage | None = None
+    model_number: int = 0
 
     @property
     def counts(self) -> dict[Verdict, int]:
@@ -204,4 +208,6 @@ class AuditResult:
             "model": asdict(self.model),
             "claims": [claim.to_json() for claim in self.claims],
             "explanations": [asdict(explanation) for explanation in self.explanations],
+            "model_number": self.model_number or 1,
+            "coverage": asdict(self.coverage) if self.coverage else None,
         }

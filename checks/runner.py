@@ -47,7 +47,7 @@ class Run:
         self.options = options
         self.finished = finished
         self.advanced = advanced
-        self.shared = replace(audit, claims=(), errors=(), wants_pictures=options.wants_pictures)
+        self.shared = replace(audit.bare, wants_pictures=options.wants_pictures)
         self.model: ModelSummary | None = None
         self.results: dict[str, ClaimResult] = {}
         self.explanations: tuple[Explanation, ...] = ()
@@ -168,5 +168,5 @@ class Run:
             replace(self.results[c.id], supports=theorems_resting_on(c, audit.claims)) for c in audit.claims
         )
         self.finished(
-            AuditResult(audit.source, audit.syntax, self.model, claims, audit.paper, self.explanations)
+            AuditResult(audit.source, audit.syntax, self.model, claims, audit.paper, self.explanations, audit.coverage, audit.model_number)
         )

@@ -148,5 +148,5 @@ class Setting:
             audit.assume,
             audit.real,
             audit.points,
-            tuple(warnings),
+            (*audit.warnings, *warnings),
         )

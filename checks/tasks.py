@@ -8,6 +8,7 @@ from checks.audit import Audit, Claim
 from checks.diagnosis import results_for
 from checks.inheritance import as_read, root_causes
 from checks.judge import judge
+from checks.manuscript.reading.files import Manuscript
 from checks.proposals import NEARLY, Proposal
 from checks.results import ClaimResult, ModelSummary, Verdict
 from checks.setting import Setting
@@ -53,6 +54,12 @@ def judge_again(audit: Audit, seed: int, claim: Claim) -> Iterator[str]:
     decision = judge(_setting(audit, seed), claim).decision
     is_near = decision.verdict is Verdict.REFUTED and decision.relative_error < NEARLY
     yield "holds" if decision.verdict.holds else "nearly" if is_near else "fails"
+
+
+def extract(manuscript: Manuscript, skipped: tuple[int, ...]) -> Iterator[int | list[Audit]]:
+    from checks.manuscript.extraction import extraction
+
+    return extraction(manuscript, skipped)
 
 
 def plan_appendix(audit: Audit, seed: int, request: Request) -> Iterator[Plan]:

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from checks.errors import InputError
 from odeaudit import __version__
-from odeaudit.commands import appendix, audit, export, init, papers, plot
+from odeaudit.commands import appendix, audit, export, extract, init, papers, plot
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -38,6 +38,6 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"odeaudit {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for command in (audit, appendix, plot, export, init, papers):
+    for command in (audit, extract, appendix, plot, export, init, papers):
         command.register(commands)
     return parser

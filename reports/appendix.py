@@ -1,10 +1,9 @@
 """An appendix as LaTeX, HTML or Markdown, through Jinja templates that a user may override."""
 
 import base64
-import json
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -12,6 +11,8 @@ from typing import Any
 from jinja2 import ChoiceLoader, FileSystemLoader, PackageLoader
 
 from checks.appendix.document import TITLES, Appendix, Display, Paragraph, Stated, Table
+from checks.audit import Claim
+from checks.audit_text import audit_text
 from checks.picture_data import Picture
 from reports import html, latex
 from reports.appendix_math import Setter, tidy
@@ -64,7 +65,7 @@ def render(
     template = environment.get_template(f"appendix.{kind}.j2")
     title = appendix.plan.audit.paper.get("title", "")
     text = template.render(sections=sections, standalone=standalone, width=width, title=title)
-    return Rendered(text, pictures, audit_text(appendix, setter))
+    return Rendered(text, pictures, _audit_file(appendix, setter))
 
 
 def _prose(text: str) -> Prose:
@@ -129,28 +130,11 @@ def _markdown(parts: Prose) -> str:
     return latex.Latex("".join(texts))
 
 
-def audit_text(appendix: Appendix, setter: Setter) -> str:
+def _audit_file(appendix: Appendix, setter: Setter) -> str:
     """Return the appendix as an audit file whose formulas are the lines that were printed."""
-    audit = appendix.plan.audit
-    model = {
-        "equations": audit.equations,
-        "where": audit.where,
-        "assume": list(audit.assume),
-        "real": list(audit.real),
-    }
-    tables = [
-        "format = 1",
-        _table("[paper]", dict(audit.paper)),
-        _table("[model]", model),
-        _table("[points]", dict(audit.points)),
-    ]
-    tables += [_table(f"[values.{json.dumps(name)}]", dict(values)) for name, values in audit.values.items()]
-    tables += [
-        _table("[[claim]]", _claim(claim, setter))
-        for passage in appendix.passages
-        for claim in passage.claims
-    ]
-    return "\n\n".join(tables) + "\n"
+    stated = (claim for passage in appendix.passages for claim in passage.claims)
+    claims = tuple(Claim(claim.id, claim.kind, _claim(claim, setter)) for claim in stated)
+    return audit_text(replace(appendix.plan.audit, claims=claims))
 
 
 def _claim(claim: Stated, setter: Setter) -> dict[str, Any]:
@@ -173,30 +157,3 @@ def _claim(claim: Stated, setter: Setter) -> dict[str, Any]:
         "where": ", \\\\\n".join(filter(None, [where, *parts])),
         "printed": printed,
     }
-
-
-def _table(heading: str, keys: dict[str, Any]) -> str:
-    return "\n".join(
-        [
-            heading,
-            *(
-                f"{key if re.fullmatch(r'[A-Za-z0-9_]+', key) else _value(key)} = {_value(value)}"
-                for key, value in keys.items()
-                if value not in ("", [])
-            ),
-        ]
-    )
-
-
-def _value(value: Any) -> str:
-    if isinstance(value, list):
-        return f"[{', '.join(map(_value, value))}]"
-    if not isinstance(value, str) or "'''" in value or not value.replace("\n", "").isprintable():
-        return json.dumps(value, ensure_ascii=False)
-    return (
-        f"'''\n{value.strip()}\n'''"
-        if "\n" in value
-        else f"'{value}'"
-        if "'" not in value
-        else json.dumps(value, ensure_ascii=False)
-    )

@@ -1,6 +1,5 @@
 """Write an appendix on a pool. A section that runs out of time is left out, with a warning."""
 
-from dataclasses import replace
 from functools import partial
 
 from checks.appendix.document import TITLES, Appendix, Paragraph, Passage, Plan, Request
@@ -17,7 +16,7 @@ def write_appendix(audit: Audit, request: Request, options: Options, jobs: int |
     with Pool(jobs or available_cores()) as pool:
         pool.warm_up(pool.size)
         planned: list[Outcome] = []
-        arguments = (replace(audit, claims=(), errors=()), options.seed, request)
+        arguments = (audit.bare, options.seed, request)
         pool.waiting.append(
             Task("plan_appendix", arguments, max(options.timeout, _PLAN_TIMEOUT), planned.append)
         )

@@ -10,7 +10,7 @@ FAMILIES = {
     "equations": ("system", "identity"),
     "scaling": ("scaling",),
     "equilibria": ("equilibrium", "polynomial"),
-    "linear": ("jacobian", "charpoly", "eigenvalues", "eigenvector"),
+    "linear": ("jacobian", "charpoly", "trace", "determinant", "eigenvalues", "eigenvector"),
     "derivatives": ("directional", "sotomayor", "flow", "dulac"),
     "existence": ("existence",),
     "stability": ("stability",),

@@ -1,6 +1,6 @@
 """Kinds about the linearisation: Jacobian, characteristic polynomial, eigenvalues, null vectors."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
@@ -14,9 +14,10 @@ from checks.results import Comparison
 from checks.samples import Sample
 from checks.space import Space
 from checks.witness import complex_text, number_text
+from derive import determinants
 from derive.algebra.evaluation import to_complex
 from derive.calculus import dot, polynomial_coefficients, substitute, symbols_in
-from derive.determinants import characteristic_coefficients, determinant
+from derive.determinants import Rows, characteristic_coefficients, submatrix
 from derive.linearisation import SingularMatrix, explicit_eigenvalues
 from derive.notation.definitions import name_of
 from derive.notation.expressions import symbol
@@ -32,8 +33,22 @@ def short_entry(context: Context, space: Space, i: int, j: int) -> Expr:
     return shortest(context, space, context.jacobian[i][j], *others)
 
 
+def _block(context: Context) -> list[int]:
+    """Return the rows, counted from 0, that the claim is about."""
+    count = len(context.model.states)
+    block = context.claim.get("block", range(1, count + 1))
+    if max(block) > count or len(set(block)) < len(block):
+        with context.reading_of("block"):
+            raise ReadError(f"block must list different rows, from 1 to {count}")
+    return [index - 1 for index in block]
+
+
+def _block_recipe(context: Context) -> str:
+    return f"jacobian[{_block(context)}, {_block(context)}]" if "block" in context.claim.keys else "jacobian"
+
+
 def _short_jacobian(context: Context, space: Space) -> list[list[Expr]]:
-    indices = range(len(context.jacobian))
+    indices = _block(context)
     return [[short_entry(context, space, i, j) for j in indices] for i in indices]
 
 
@@ -41,17 +56,18 @@ def _named_jacobian(context: Context, space: Space) -> list[list[Expr]]:
     """Return the Jacobian in the claim's `entries`, if it has them, with its zeros."""
     if not context.entry_symbols:
         return _short_jacobian(context, space)
-    return [
+    rows = [
         [
             S.Zero if space.is_zero(entry) else context.entry_symbols.get((i, j), entry)
             for j, entry in enumerate(row)
         ]
         for i, row in enumerate(context.jacobian)
     ]
+    return submatrix(rows, _block(context))
 
 
 def _square(context: Context, node: Node) -> list[list[Node]]:
-    rows, size = grid(node) or [[node]], len(context.model.states)
+    rows, size = grid(node) or [[node]], len(_block(context))
     if len(rows) != size or any(len(row) != size for row in rows):
         lengths = " and ".join(dict.fromkeys(str(len(row)) for row in rows))
         advice = "; for one entry, give `entry`" * (grid(node) is None)
@@ -70,8 +86,8 @@ def jacobian(context: Context) -> Obligation:
         cells = [
             (i, j, cell)
             for node in nodes
-            for i, row in enumerate(_square(context, node))
-            for j, cell in enumerate(row)
+            for i, row in zip(_block(context), _square(context, node), strict=True)
+            for j, cell in zip(_block(context), row, strict=True)
         ]
     parts = [
         plain_part(
@@ -102,10 +118,31 @@ def _entry_recipe(i: int, j: int, code: Code) -> str:
     return f"jacobian[{i}, {j}]"
 
 
+def trace(context: Context) -> Obligation:
+    return _invariant(context, lambda rows: Add(*(row[i] for i, row in enumerate(rows))), "trace")
+
+
+def determinant(context: Context) -> Obligation:
+    return _invariant(context, determinants.determinant, "det")
+
+
+def _invariant(context: Context, compute: Callable[[Rows], Expr], method: str) -> Obligation:
+    text, value = context.printed(), compute(submatrix(context.jacobian, _block(context)))
+    parts = [
+        plain_part(context, "", node, value, lambda code: f"{_block_recipe(context)}.subs(values).{method}()")
+        for node in text.values(text.only_statement())
+    ]
+    space = context.space()
+    return Equal(context, space, parts, lambda: context.shown(context.short(compute(_named_jacobian(context, space)))))
+
+
+def _charpoly_key(context: Context) -> tuple[object, ...]:
+    return "charpoly", context.claim.get("at"), *context.claim.get("block", ())
+
+
 def _characteristic(context: Context) -> list[Expr]:
-    return list(
-        context.premise(("charpoly", context.claim.get("at")), characteristic_coefficients(context.jacobian))
-    )
+    rows = submatrix(context.jacobian, _block(context))
+    return list(context.premise(_charpoly_key(context), characteristic_coefficients(rows)))
 
 
 def _variable(context: Context) -> tuple[str, Symbol]:
@@ -137,14 +174,14 @@ def charpoly(context: Context) -> Obligation:
     space = context.space()
 
     def recipe(code: Code, power: int) -> str:
-        return f"jacobian.subs(values).charpoly().as_expr(step).coeff(step, {power})"
+        return f"{_block_recipe(context)}.subs(values).charpoly().as_expr(step).coeff(step, {power})"
 
     def derived() -> str:
         coefficients = characteristic_coefficients(_named_jacobian(context, space))
         return print_polynomial([*map(context.short, coefficients)], variable, context.syntax) + " = 0"
 
     parts = coefficient_parts(context, space, sides, variable, printed, _characteristic(context), recipe)
-    return Equal(context, space, parts, derived, {("charpoly", context.claim.get("at")): printed})
+    return Equal(context, space, parts, derived, {_charpoly_key(context): printed})
 
 
 def eigenvalues(context: Context) -> Obligation:
@@ -239,7 +276,7 @@ def eigenvector(context: Context) -> Obligation:
         ]
 
     def derived() -> str | None:
-        if not space.generic or not space.seems_zero(determinant(rows)):
+        if not space.generic or not space.seems_zero(determinants.determinant(rows)):
             return None
         vector = SingularMatrix(rows, space.seems_zero).null_vector()
         return print_vector(

@@ -35,11 +35,11 @@ def name_of(text: str, lexicon: Lexicon) -> str | None:
     found = statements(text, lexicon)
     if len(found) != 1 or found[0].relations:
         return None
-    head = _head(found[0].sides[0], text, lexicon)
+    head = head_of(found[0].sides[0], text, lexicon)
     return head[0] if head and not head[1] else None
 
 
-def _head(side: Sequence[Token], text: str, lexicon: Lexicon) -> tuple[str, tuple[str, ...]] | None:
+def head_of(side: Sequence[Token], text: str, lexicon: Lexicon) -> tuple[str, tuple[str, ...]] | None:
     """Return the name and parameters, if the tokens can stand on the left of a definition."""
     if not side or side[0].kind is not T.SYMBOL:
         return None
@@ -64,7 +64,7 @@ def _defined(statement: Statement, text: str, lexicon: Lexicon) -> tuple[str, tu
     equals = [i for i, relation in enumerate(statement.relations) if relation.value in EQUALS]
     if equals:
         for head, body in ((equals[0], equals[0] + 1), (equals[-1] + 1, equals[-1])):
-            if found := _head(statement.sides[head], text, lexicon):
+            if found := head_of(statement.sides[head], text, lexicon):
                 return *found, body
     raise ReadError("a definition needs the form A = ... or f(x, y) = ...", statement.start)
 

@@ -200,7 +200,7 @@ class Definition:
 
     def _with_point(self, at: At) -> tuple[Audit, str | None]:
         """Return the audit without its claims but with the point, and the point's name."""
-        audit = replace(self._audit, claims=(), errors=())
+        audit = self._audit.bare
         if at is None or (isinstance(at, str) and at in audit.points):
             return audit, at
         if isinstance(at, str) and not re.search(r"[(\[,]|\\begin", at):

@@ -11,7 +11,7 @@ from odeaudit.commands.arguments import Commands, positive
 def register(commands: Commands) -> None:
     audit = commands.add_parser(
         "audit",
-        help="check audit files, or folders of them",
+        help="check audit files, manuscripts, or folders of them",
         epilog="Exit status: 0 if every claim is as its file expects, 1 if one is not, 2 for unusable input.",
     )
     audit.add_argument("paths", nargs="*", metavar="PATH", help="a file, a folder or a bundled paper's name")
@@ -19,13 +19,14 @@ def register(commands: Commands) -> None:
     audit.add_argument("--out", type=Path, metavar="DIR", help="write HTML and LaTeX reports there")
     audit.add_argument(
         "--format",
-        choices=("text", "json", "github"),
+        choices=("text", "json", "github", "diff"),
         default="text",
         help="github marks lines in a pull request",
     )
     audit.add_argument(
         "--json", action="store_const", const="json", dest="format", help="the same as --format json"
     )
+    audit.add_argument("--diff", action="store_const", const="diff", dest="format", help="print the repairs as a patch to the manuscript")
     audit.add_argument(
         "--jobs", type=positive(int), metavar="N", help="worker processes (default: one for each core)"
     )
@@ -68,7 +69,13 @@ def run(options: argparse.Namespace) -> int:
         print(json.dumps(results.to_json(), indent=1))
     elif options.format == "github":
         print(annotations(batch.audits, batch.errors, strict=options.strict), end="")
+    elif options.format == "diff":
+        from reports.patch import patch
+
+        text, left = patch([*zip(batch.given, batch.audits, strict=True)])
+        sys.stdout.buffer.write(text)
+        sys.stderr.writelines(line + "\n" for line in left)
     index = results.write_reports(options.out) if options.out else None
-    if options.format != "json":
+    if options.format in ("text", "github"):
         print(summary(batch.audits, index, counts_only=options.format == "github"), end="")
     return results.exit_status(strict=options.strict)

@@ -1,0 +1,56 @@
+"""An audit as the text of an audit file."""
+
+import json
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from checks.audit import Audit
+from checks.schema import FORMAT
+
+_FIRST = ("id", "kind", "at")
+
+
+def audit_text(audit: Audit) -> str:
+    """Comments say where each claim stands in a manuscript, and what was not checked."""
+    model = {"equations": audit.equations, "where": audit.where, "assume": [*audit.assume], "real": [*audit.real]}
+    parts = [
+        "\n".join([*map(_comment, audit.warnings), f"format = {FORMAT}", *['syntax = "plain"'] * (audit.syntax == "plain")]),
+        *[_table("[paper]", audit.paper)] * bool(audit.paper),
+        _table("[model]", model),
+        _table("[points]", audit.points),
+        *(_table(f"[values.{_key(name)}]", values) for name, values in audit.values.items()),
+    ]
+    for claim in audit.claims:
+        keys = {key: claim.get(key) for key in (*_FIRST, *claim.keys) if key in claim.keys}
+        place = _comment(f"{claim.file}:{claim.line}") + "\n" if claim.file else ""
+        parts.append(place + _table("[[claim]]", keys))
+    if audit.coverage and audit.coverage.unchecked:
+        lines = (f"{u.file}:{u.line} {u.label}".strip() + f": {u.reason}" for u in audit.coverage.unchecked)
+        parts.append("\n".join(map(_comment, ["Not checked:", *lines])))
+    return "\n\n".join(parts) + "\n"
+
+
+def _comment(text: str) -> str:
+    return "# " + "".join(character if character.isprintable() else " " for character in text)
+
+
+def _table(heading: str, keys: Mapping[str, Any]) -> str:
+    return "\n".join([heading, *(f"{_key(key)} = {_value(value)}" for key, value in keys.items() if value not in ("", []))])
+
+
+def _key(key: str) -> str:
+    return key if re.fullmatch(r"[A-Za-z0-9_]+", key) else _value(key.replace("\n", " "))
+
+
+def _value(value: Any) -> str:
+    if isinstance(value, list):
+        return f"[{', '.join(map(_value, value))}]"
+    if isinstance(value, Mapping):
+        return "{ " + ", ".join(f"{_key(key)} = {_value(item)}" for key, item in value.items()) + " }"
+    if isinstance(value, str) and "'''" not in value and value.replace("\n", "").isprintable():
+        if "\n" in value:
+            return f"'''\n{value}'''"
+        if "'" not in value:
+            return f"'{value}'"
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")

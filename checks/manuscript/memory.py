@@ -1,0 +1,84 @@
+"""What a finding establishes for the formulas after it."""
+
+from difflib import SequenceMatcher
+from typing import Literal
+
+from checks.manuscript.candidates import Draft, Finding
+from checks.manuscript.glossary import Meaning
+from checks.manuscript.items import Side
+from checks.manuscript.reading.traced import NOWHERE
+from checks.manuscript.roles.matrices import indexed_letters
+from checks.manuscript.scope import Scope
+
+
+def subject_of(draft: Draft) -> str:
+    """Return what a printed number is the value of."""
+    keys = [draft.claim.get(key) for key in ("kind", "at", "values", "set", "parameter")]
+    return repr([keys, draft.reading.printed.text.rpartition("=")[0]])
+
+
+def remember(scope: Scope, finding: Finding) -> None:
+    draft, item = finding.sound, finding.candidate.item
+    if draft is None:
+        return
+    reading = draft.reading
+    scope.is_confirmed |= finding.holds and draft.size > 2
+    is_matrix = reading.kind == "jacobian" and "entry" not in reading.keys and not finding.candidate.covers
+    if is_matrix or (reading.kind == "eigenvector" and finding.holds):
+        scope.anchor, scope.stray_matrix = (item, reading), None
+    if is_matrix:
+        scope.entry_letters |= dict.fromkeys(indexed_letters(item), reading.place)
+    if finding.holds and draft.claim.has_values and reading.kind not in ("eigenvalues", "bifurcation"):
+        scope.confirmed_numbers.add(subject_of(draft))
+    if not finding.holds:
+        _mend(scope, finding, draft)
+    if reading.kind == "equilibrium" and reading.place and not draft.claim.has_values and not reading.special:
+        _pin(scope, finding, draft)
+
+
+def _mend(scope: Scope, finding: Finding, draft: Draft) -> None:
+    item, value = finding.candidate.item, finding.candidate.value
+    if finding.repaired is None:
+        if value:
+            scope.glossary.mend(value, None, item)
+        return
+    sides = [value, *(draft.reading.sides if draft.reading.kind == "equilibrium" else ())]
+    for key, own in (("printed", sides), ("where", [meaning.side for meaning in draft.meanings.values()])):
+        for side in filter(None, own):
+            if key in draft.traces and (text := _edited(draft, key, finding.repaired.text(key), side)) is not False:
+                scope.glossary.mend(side, text or None, item)
+
+
+def _edited(draft: Draft, key: str, new: str, side: Side) -> str | Literal[False]:
+    """Return a side's text after a repair: False if that leaves it alone, and empty if it reaches outside."""
+    old = draft.traces[key]
+    own = set(zip(side.text.starts, side.text.ends, strict=True)) - {(NOWHERE, NOWHERE)}
+    inside = [k for k, span in enumerate(zip(old.starts, old.ends, strict=True)) if span in own]
+    if not inside or old.text == new:
+        return False
+    start, stop = inside[0], inside[-1] + 1
+    changes = [op for op in SequenceMatcher(None, old.text, new, autojunk=False).get_opcodes() if op[0] != "equal"]
+    touching = [(a, b, new[c:d]) for _, a, b, c, d in changes if a <= stop and b >= start]
+    if not touching:
+        return "" if key == "printed" and len(draft.reading.sides) == 1 else False
+    if any(a < start or b > stop for a, b, _ in touching):
+        return ""
+    text = old.text[start:stop]
+    for a, b, replacement in reversed(touching):
+        text = text[: a - start] + replacement + text[b - start :]
+    return text
+
+
+def _pin(scope: Scope, finding: Finding, draft: Draft) -> None:
+    """Verified coordinates tell a point from others of its pattern."""
+    place, item, sides = draft.reading.place, finding.candidate.item, draft.reading.sides
+    assert place is not None
+    cells = dict(enumerate(sides)) if len(sides) == len(place.names) else {place.aliases.get(item.name, 0): sides[0]}
+    for index, written in cells.items():
+        side = written if finding.holds else scope.glossary.mended.get(written, written if finding.repaired else None)
+        if side is None or (finding.draft and finding.draft.unknown) or place.zeros[index] or index in place.pins:
+            continue
+        used = scope.glossary.meanings(side.symbols, item, lambda name: name in scope.symbols or name in place.aliases)
+        is_closed = used.symbols.isdisjoint({*place.aliases, *scope.states}) and not used.unknown
+        if is_closed and not any(token.value in ("\\pm", "\\mp") for token in side.tokens):
+            place.pins[index] = Meaning(place.names[index], side.text, item, side)

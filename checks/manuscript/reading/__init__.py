@@ -1,0 +1,1 @@
+"""LaTeX or Markdown to one kind of document. Nothing here knows a model."""

@@ -1,0 +1,211 @@
+"""One model with all that the manuscript says around it, which turns a reading into a claim."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from checks.audit import Audit, Claim
+from checks.errors import InputError
+from checks.manuscript.candidates import Draft, Reading, Special
+from checks.manuscript.glossary import Glossary, Meaning, where_text
+from checks.manuscript.items import Item, Side, flattened
+from checks.manuscript.places import Place, Places
+from checks.manuscript.reading.traced import Traced
+from checks.manuscript.signs import restrictions, signed_symbols
+from checks.manuscript.specials import find_specials
+from checks.manuscript.systems import System
+from checks.manuscript.values import Values
+from checks.schema import THEOREM_KINDS
+from checks.setting import Setting
+from derive.notation.latex_symbols import parse_name
+from derive.notation.system import state_of_rate
+from derive.notation.tokens import T, Token
+
+_LAYOUT = re.compile(r"\s*\n\s*|[ \t]{2,}")
+_CONSTANTS = ("e", "i", "\\pi", "\\top")
+
+
+class Scope:
+    def __init__(self, system: System, setting: Setting, items: Sequence[Item], glossary: Glossary, stop: int) -> None:
+        """`items` may reach past the next model, which begins at the position `stop`."""
+        own = [item for item in items if item.position < stop]
+        self.system, self.items, self.glossary, self.document = system, items, glossary, glossary.document
+        self.states = [state.name for state in setting.model.states]
+        self.parameters = [parameter.name for parameter in setting.model.parameters]
+        self.symbols = frozenset(setting.lexicon.symbols)
+        self.time = setting.lexicon.time
+        self.places = Places(self.states, self.symbols, items, glossary)
+        self.values = Values(self.parameters, items, self.document)
+        in_sets = {a.item for found in self.values.sets for a in self.values.between(found.start, found.stop + 1)}
+        others = [item for item in items if item not in in_sets or len(self.parameters) < 3]
+        self.specials = find_specials(self.parameters, self.symbols, others, glossary)
+        self._audit = replace(
+            setting.audit,
+            assume=restrictions(setting, system, own),
+            real=signed_symbols(setting, system, own),
+            values={found.name: found.values for found in self.values.sets},
+        )
+        self._setting: Setting | None = None
+        # What the text has established so far, which later formulas lean on.
+        self.is_confirmed = False  # some formula holds, so the model was read as meant
+        self.confirmed_numbers: set[str] = set()
+        self.reproduction_names: set[str] = set()
+        self.anchor: tuple[Item, Reading] | None = None  # the latest Jacobian
+        self.stray_matrix: Item | None = None  # a later matrix that is none
+        self.entry_letters: dict[str, Place | None] = {}
+        self.entry_cells: dict[Item, tuple[Item, int, int, Side]] = {}  # definitions that a matrix names
+        self.derivative_cells: dict[Item, tuple[Item, int]] = {}  # likewise for D²F and D³F
+
+    @property
+    def audit(self) -> Audit:
+        return replace(self._audit, points={place.key: place.pattern for place in self.places})
+
+    @property
+    def setting(self) -> Setting:
+        if self._setting is None or [*self._setting.audit.points.values()] != [place.pattern for place in self.places]:
+            self._setting = Setting(self.audit)
+        return self._setting
+
+    def place_called(self, name: str, item: Item) -> Place:
+        """Return the point that an author's comment names or writes out."""
+        for place in self.places:
+            if flattened(name) in map(flattened, (place.key, place.pattern, *place.labels, f"({','.join(place.cells)})")):
+                return place
+        if name.startswith("(") and len(cells := name[1:-1].split(",")) == len(self.states):
+            self.places.all.append(Place(name, item.position, [cell.strip() for cell in cells]))
+            return self.places.all[-1]
+        known = ", ".join(place.key for place in self.places) or "none"
+        cause = f'in the comment for odeaudit, at = "{name}" is no point of the manuscript, which has {known}'
+        raise InputError(*self.document.sources.place(item.text.origin), cause)
+
+    def specials_for(self, item: Item, *, is_critical: bool = False) -> list[Special]:
+        """Return the special cases that may be in force, the likeliest first.
+
+        A formula that `is_critical` needs one, so it looks further back.
+        """
+        stop = self.document.sentence(item.position).stop
+        others = sorted((s for s in self.specials if s.item is not item), key=lambda s: abs(item.position - s.item.position))
+        named = [special for special in others if special.alias and special.alias in item.symbols]
+        earlier = [s for s in others if s.item.position < stop and item.position < s.end + 2500 * is_critical]
+        return [*dict.fromkeys([*named[:2], *earlier[:5]])]
+
+    def draft(self, item: Item, reading: Reading, stand_ins: Mapping[str, str] | None = None) -> Draft:
+        """`stand_ins` gives damaged symbols their likely meaning."""
+        place, special, keys = reading.place, reading.special, dict[str, Any](reading.keys)
+        names = [name for side in reading.sides for name in side.symbols]
+        extra: dict[str, Meaning] = {}
+        if special:
+            names += self._set_up(special, keys, extra)
+        pins = {place.names[i]: pin for i, pin in place.pins.items()} if place and reading.is_pinned else {}
+        has_values = "values" in keys
+
+        def known(name: str) -> bool | Meaning:
+            if name in pins and not has_values:
+                return replace(pins[name], head=name)
+            if name in reading.own or name in self.symbols or (place and name in place.names):
+                return True
+            if stand_ins and name in stand_ins:
+                return Meaning(name, stand_ins[name])
+            if reading.frees and name in reading.may_be_free:
+                return True
+            return self._meaning(name, item, reading, keys)
+
+        found = self.glossary.meanings([*names, *(() if has_values else pins)], item, known, rank=reading.rank)
+        if free := sorted(reading.may_be_free & (found.symbols if reading.frees else found.unknown)):
+            keys["free"] = free
+        meanings = found.found | extra
+        traces = {"printed": reading.printed, "where": where_text(meanings.values())}
+        traces |= {key: value for key, value in keys.items() if isinstance(value, Traced)}
+        traces = {key: text.sub(_LAYOUT, lambda gap: "\n" if "\n" in gap[0] else " ") for key, text in traces.items() if text}
+        keys = {"kind": reading.kind, **({"at": place.key} if place else {}), **keys}
+        claim = Claim("", reading.kind, keys | {key: text.text for key, text in traces.items()})
+        written = [side for side in reading.sides if side.text.text in reading.printed.text]
+        written += [m.side for name, m in found.found.items() if m.side and name not in pins]
+        size = sum(token.kind in (T.SYMBOL, T.NUMBER) for side in written for token in side.tokens)
+        sides = [*reading.sides, *(meaning.side for meaning in meanings.values() if meaning.side)]
+        evaluated = {name for side in sides for name in side.called if not self._takes_arguments(name, meanings)}
+        return Draft(reading, claim, traces, meanings, (found.unknown - set(free)) | (evaluated - reading.own), size)
+
+    def _takes_arguments(self, name: str, meanings: Mapping[str, Meaning]) -> bool:
+        """In a_{11}(r^*) the bracket says where a_{11} is taken, which would be misread as a factor."""
+        head = meanings[name].head if name in meanings else ""
+        return name in self.symbols or name[:-1] in self.system.meanings or "(" in (head if isinstance(head, str) else head.text)
+
+    def _set_up(self, special: Special, keys: dict[str, Any], extra: dict[str, Meaning]) -> list[str]:
+        """Put a special case into a claim's keys, and return the symbols that it uses."""
+        if special.equation:
+            keys["assume"] = [*keys.get("assume", ()), special.equation.text.text]
+            return sorted(special.equation.symbols)
+        names = []
+        for parameter, written in special.given.items():
+            side = written and (self.glossary.mended.get(written) or written)
+            names += side.symbols if side else []
+            value = side.text if side else Traced.made("0")
+            if keys.get("parameter", [parameter]) == [parameter] and len(special.given) == 1:
+                keys["parameter"] = [parameter]
+                if "type" not in keys:
+                    keys["critical"] = value
+            else:
+                extra[parameter] = Meaning(parameter, value)
+        return names
+
+    def _meaning(self, name: str, item: Item, reading: Reading, keys: dict[str, Any]) -> bool | Meaning:
+        """Say what a symbol outside the model means, or False if the glossary must."""
+        place, is_defined = reading.place, bool(self.glossary.choices(name, item))
+        if state_of_rate(Token(T.SYMBOL, name, 0, 0)) in self.symbols or name[:-1] in self.system.meanings:
+            return True
+        if reading.special and name == reading.special.alias:
+            return Meaning(name, next(iter(reading.special.given)))
+        if name in self.system.row_names and not is_defined:
+            return self.system.row_names[name][1]
+        if (parsed := parse_name(name)) and re.fullmatch(r"\d,?\d", parsed.subscript) and item not in self.entry_cells:
+            letter = str(parsed._replace(subscript=""))
+            if letter in self.entry_letters and self.entry_letters[letter] in (None, place) and keys.get("entries", letter) == letter:
+                keys["entries"] = letter
+                return True
+        if place and name in place.aliases:
+            return Meaning(name, place.names[place.aliases[name]])
+        if owners := [other for other in self.places if name in other.aliases]:
+            if place and (reading.rank or len(owners) > 1) and not place.zeros[owners[0].aliases[name]]:
+                return Meaning(name, place.names[owners[0].aliases[name]])
+            owner = min(owners, key=lambda other: abs(other.position - item.position))
+            index = owner.aliases[name]
+            if index in owner.pins and owner.pins[index].side and set(owner.pins[index].side.symbols) <= self.symbols:  # type: ignore[union-attr]
+                return replace(owner.pins[index], head=name)
+            return owner.names[index] == name or Meaning(name, owner.names[index])
+        if place and not is_defined and (state := self.places.state_of(name)) is not None and "\\ddot" not in name:
+            return Meaning(name, place.names[state])
+        return not is_defined and name in _CONSTANTS
+
+    def places_for(self, item: Item, sides: Sequence[Side], *, general: bool = False) -> tuple[list[Place | None], bool]:
+        """Return where a formula may be meant, None being a general state, and whether the first is sure."""
+        names = [name for side in sides for name in side.symbols]
+        used = self.glossary.meanings(names, item, lambda name: name in self.symbols or self.places.state_of(name) is not None)
+        likely, is_sure = self.places.for_item(item, used.symbols)
+        found: list[Place | None] = [*likely]
+        if self.anchor and item.position - self.anchor[0].position < 1200 and not self.places.named_in(item):
+            found.insert(1, self.anchor[1].place)
+            is_sure |= not likely
+        if general:
+            found.insert(0 if used.symbols & set(self.states) and not self.places.named_in(item) else len(found), None)
+        named = self.places.named_in(item)
+        found = [*dict.fromkeys([*found, *(() if is_sure else self.places.all[:8])])]
+        return [p for p in found if not p or p in named or self.places.is_present(p, used.symbols)] or found, is_sure
+
+    def variations(self, item: Item, readings: Sequence[Reading]) -> Iterator[Reading]:
+        """Yield the readings under the special cases and other definitions that the text offers."""
+        specials = self.specials_for(item)
+        if readings[0].kind in THEOREM_KINDS:  # which are costly to judge
+            specials = [s for s in specials if not s.equation and s.item.position in self.document.paragraph(item.position)]
+        for reading in readings[:4]:
+            if reading.place and reading.place.pins and "values" not in reading.keys:
+                yield replace(reading, is_pinned=False)
+            if reading.may_be_free:
+                yield replace(reading, frees=True)
+            yield replace(reading, rank=1)
+        for special in specials:
+            yield from (replace(r, special=special) for r in readings[:4] if not r.special and "values" not in r.keys)
+        if re.search(r"(?i)absen[ct]|without|neglect|ignor|special case|\bno [a-z]+ing\b|switch(ed)? off", self.document.near(item.position, 400)):
+            for name in (name for name in self.parameters if name not in item.symbols):
+                yield from (replace(r, special=Special(item, {name: None})) for r in readings[:2] if "values" not in r.keys)
