@@ -13,9 +13,20 @@ _FIRST = ("id", "kind", "at")
 
 def audit_text(audit: Audit) -> str:
     """Comments say where each claim stands in a manuscript, and what was not checked."""
-    model = {"equations": audit.equations, "where": audit.where, "assume": [*audit.assume], "real": [*audit.real]}
+    model = {
+        "equations": audit.equations,
+        "where": audit.where,
+        "assume": [*audit.assume],
+        "real": [*audit.real],
+    }
     parts = [
-        "\n".join([*map(_comment, audit.warnings), f"format = {FORMAT}", *['syntax = "plain"'] * (audit.syntax == "plain")]),
+        "\n".join(
+            [
+                *map(_comment, audit.warnings),
+                f"format = {FORMAT}",
+                *['syntax = "plain"'] * (audit.syntax == "plain"),
+            ]
+        ),
         *[_table("[paper]", audit.paper)] * bool(audit.paper),
         _table("[model]", model),
         _table("[points]", audit.points),
@@ -36,7 +47,9 @@ def _comment(text: str) -> str:
 
 
 def _table(heading: str, keys: Mapping[str, Any]) -> str:
-    return "\n".join([heading, *(f"{_key(key)} = {_value(value)}" for key, value in keys.items() if value not in ("", []))])
+    return "\n".join(
+        [heading, *(f"{_key(key)} = {_value(value)}" for key, value in keys.items() if value not in ("", []))]
+    )
 
 
 def _key(key: str) -> str:

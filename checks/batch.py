@@ -68,6 +68,7 @@ def audit_all(
         pool.run(start_next)
     ordered = [outcomes[key] for key in sorted(outcomes)]
     return Batch(
-        [o for o in ordered if isinstance(o, AuditResult)], [o for o in ordered if isinstance(o, InputError)],
+        [o for o in ordered if isinstance(o, AuditResult)],
+        [o for o in ordered if isinstance(o, InputError)],
         [given[key] for key in sorted(given) if isinstance(outcomes[key], AuditResult)],
     )

@@ -7,12 +7,17 @@ from checks.errors import InputError
 from checks.manuscript.reading.files import Manuscript
 from checks.pool import Outcome, Pool, Task
 
-_PATIENCE = 20.0  # seconds for one formula, whatever the limit for a claim, so that the claims do not depend on that
+_PATIENCE = (
+    20.0  # seconds for one formula, whatever the limit for a claim, so that the claims do not depend on that
+)
 _MAX_SKIPPED = 8
 
 
 def extract_on(
-    pool: Pool, manuscript: Manuscript, then: Callable[[list[Audit] | InputError], None], skipped: tuple[int, ...] = ()
+    pool: Pool,
+    manuscript: Manuscript,
+    then: Callable[[list[Audit] | InputError], None],
+    skipped: tuple[int, ...] = (),
 ) -> None:
     def received(outcome: Outcome) -> None:
         if isinstance(outcome.failure, InputError):

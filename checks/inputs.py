@@ -20,8 +20,13 @@ _AUDIT_MARK = re.compile(r"^\s*(\[\[\s*claim\s*\]\]|equations\s*=)", re.MULTILIN
 _DERIVATIVE = re.compile(r"frac|\\over\b|\\dot|'|′|/\s*d|\\(?:input|include|subfile|dv|od|diff)|\{\{<")
 _OWN_REPORT = "Checked by odeaudit from"
 _CONVERSIONS = {
-    (".pdf",): "convert a PDF to Markdown with its mathematics (marker and MinerU do), or use its LaTeX source (.tex)",
-    (".docx", ".doc", ".odt", ".rtf"): "convert a Word file to Markdown or LaTeX, as with: pandoc FILE -o paper.md",
+    (".pdf",): "convert a PDF to Markdown (.md) with dollar mathematics, or use its LaTeX source (.tex)",
+    (
+        ".docx",
+        ".doc",
+        ".odt",
+        ".rtf",
+    ): "convert a Word file to Markdown (.md) or LaTeX (.tex): pandoc FILE -o paper.md",
 }
 
 
@@ -36,15 +41,19 @@ class Input:
     def load(self) -> Audit | Manuscript:
         if not self.path.exists():
             advice = did_you_mean(self.source, bundled_papers())
-            raise InputError(self.source, None, f"there is no such file, folder or bundled paper. {advice}".strip())
+            raise InputError(
+                self.source, None, f"there is no such file, folder or bundled paper. {advice}".strip()
+            )
         if self.path.is_dir():
             raise InputError(self.source, None, "the folder holds no audit file and no manuscript")
         if (suffix := self.path.suffix.lower()) == ".toml":
             return parse_audit(read_text(self.path, self.source), self.source)
         if suffix in SUFFIXES:
             return load_manuscript(self.path, self.source)
-        advice = next((text for suffixes, text in _CONVERSIONS.items() if suffix in suffixes), None)
-        raise InputError(self.source, None, advice or "the name must end in .toml, .tex, .md, .Rmd, .qmd or .txt")
+        advice = next((text for suffixes, text in _CONVERSIONS.items() if suffix in suffixes), "")
+        raise InputError(
+            self.source, None, advice or "the name must end in .toml, .tex, .md, .Rmd, .qmd or .txt"
+        )
 
     def audits(self) -> list[Audit]:
         if isinstance(loaded := self.load(), Audit):
@@ -63,7 +72,9 @@ class Input:
             raise InputError(self.source, None, "this is a folder; name one file")
         audits = self.audits()
         if not 1 <= number <= len(audits):
-            raise InputError(self.source, None, f"there is no model {number}; the last is model {len(audits)}")
+            raise InputError(
+                self.source, None, f"there is no model {number}; the last is model {len(audits)}"
+            )
         return audits[number - 1]
 
 
@@ -94,14 +105,25 @@ def _in_folder(folder: Path) -> Iterator[Input]:
     """Yield the audit files, and the manuscripts that no other includes."""
     wanted, included = [], set[str]()
     for path in sorted(_files(folder)):
-        is_wanted = path.suffix.lower() in (".toml", ".tex")  # if it is unreadable, so that the cause is reported
+        is_wanted = path.suffix.lower() in (
+            ".toml",
+            ".tex",
+        )  # if it is unreadable, so that the cause is reported
         with suppress(InputError):
             text = read_text(path, str(path))
             if path.suffix.lower() == ".toml":
                 is_wanted = path.name.endswith(".audit.toml") or bool(_AUDIT_MARK.search(text))
             else:
                 is_wanted = bool(_DERIVATIVE.search(text)) and _OWN_REPORT not in text[-500:]
-                names = (name for wanted in included_by(text) for name in spellings(wanted) if name != path.name)
-                included |= {os.path.normpath(base / name) for name in names for base in (path.parent, *path.parents[1:3])}
+                names = (
+                    name for wanted in included_by(text) for name in spellings(wanted) if name != path.name
+                )
+                included |= {
+                    os.path.normpath(base / name)
+                    for name in names
+                    for base in (path.parent, *path.parents[1:3])
+                }
         wanted += [path] * is_wanted
-    return (Input(path, str(path), is_named=False) for path in wanted if os.path.normpath(path) not in included)
+    return (
+        Input(path, str(path), is_named=False) for path in wanted if os.path.normpath(path) not in included
+    )

@@ -113,6 +113,9 @@ class ClaimResult:
             **texts,
         )
 
+    def place(self, source: str) -> str:
+        return f"{self.file or source}:{self.line}"
+
     @property
     def is_finding(self) -> bool:
         return self.vacuous or self.verdict in (Verdict.REFUTED, Verdict.UNREADABLE)
@@ -194,6 +197,10 @@ class AuditResult:
     explanations: tuple[Explanation, ...] = ()
     coverage: Coverage | None = None
     model_number: int = 0
+
+    @property
+    def name(self) -> str:
+        return self.source + f" (model {self.model_number})" * bool(self.model_number)
 
     @property
     def counts(self) -> dict[Verdict, int]:

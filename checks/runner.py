@@ -168,5 +168,14 @@ class Run:
             replace(self.results[c.id], supports=theorems_resting_on(c, audit.claims)) for c in audit.claims
         )
         self.finished(
-            AuditResult(audit.source, audit.syntax, self.model, claims, audit.paper, self.explanations, audit.coverage, audit.model_number)
+            AuditResult(
+                audit.source,
+                audit.syntax,
+                self.model,
+                claims,
+                audit.paper,
+                self.explanations,
+                audit.coverage,
+                audit.model_number,
+            )
         )

@@ -237,11 +237,7 @@ def _with_values(chart: Chart, values: Sequence[tuple[Symbol, Expr]]) -> tuple[C
     """Solve for each symbol by its value; where that would go in a circle, return an equation."""
     equations = []
     for symbol, value in values:
-        if (
-            symbol in chart.solved
-            or symbol in dict(chart.roots)
-            or symbol in symbols_in(chart.resolved(value))
-        ):
+        if symbol in chart.solved or symbol in dict(chart.roots) or chart.reaches(value, symbol):
             equations.append(symbol - value)
         else:
             chart = chart.with_value(symbol, value)

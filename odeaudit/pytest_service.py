@@ -58,5 +58,5 @@ def _check(audits: list[Audit], key: list[int], timeout: float) -> dict[str, Any
         "holds": claim.verdict.holds,
         "is_finding": claim.is_finding,
         "reason": claim.reason or claim.method,
-        "text": f"{audit.source}:{claim.line}: {claim_in_full(claim)}",
+        "text": f"{claim.place(audit.source)}: {claim_in_full(claim)}",
     }

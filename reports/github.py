@@ -13,7 +13,9 @@ def annotations(audits: Sequence[AuditResult], errors: Sequence[InputError], *, 
         for claim in audit.claims:
             if level := _level(claim, strict):
                 title = f"odeaudit: {claim.verdict} {claim.id}"
-                lines.append(_command(level, audit.source, claim.line, title, claim_in_full(claim)))
+                lines.append(
+                    _command(level, claim.file or audit.source, claim.line, title, claim_in_full(claim))
+                )
     return "".join(lines)
 
 

@@ -24,7 +24,7 @@ def patch(pairs: Sequence[tuple[Audit, AuditResult]]) -> tuple[bytes, list[str]]
                 repairs = {"printed": final.repair, "where": final.repair_where or claim.repair_where}
                 found = audit.origins.replacements(claim.id, repairs) if audit.origins and is_mended else None
                 replacements += found or []
-                left += [f"{claim.file or source}:{claim.line}: {claim.id} has no repair in the patch"] * (not found)
+                left += [f"{claim.place(source)}: {claim.id} has no repair in the patch"] * (not found)
         origins = own[0][0].origins
         for name, text in sorted(edited_files(origins.sources, replacements).items()) if origins else ():
             output += b"".join(_file_diff(Path(name), text))
@@ -36,8 +36,8 @@ def _file_diff(path: Path, text: str) -> Iterator[bytes]:
     name = os.path.relpath(path)
     name = (path.name if name.startswith("..") else name).replace(os.sep, "/")
     ending = b"\t" * (" " in name)
-    heads = (os.fsencode(f"{side}/{name}") + ending for side in "ab")
+    old_name, new_name = (os.fsencode(f"{side}/{name}") + ending for side in "ab")
     versions = ([line + b"\n" for line in data.split(b"\n")] for data in (old, encoded_like(old, text)))
     before, after = ([*lines[:-1], *filter(None, [lines[-1][:-1]])] for lines in versions)
-    for line in difflib.diff_bytes(difflib.unified_diff, before, after, *heads):
+    for line in difflib.diff_bytes(difflib.unified_diff, before, after, old_name, new_name):
         yield line if line.endswith(b"\n") else line + b"\n\\ No newline at end of file\n"

@@ -43,6 +43,19 @@ def summary_of(audit: AuditResult) -> list[str]:
     return lines
 
 
+def coverage_in_words(audit: AuditResult) -> str:
+    if not (found := audit.coverage):
+        return ""
+    share = f" ({found.checked / found.displayed:.0%})" if found.displayed else ""
+    return (
+        "The model and the formulas were read from the manuscript by rules: please compare the"
+        " model above with"
+        f" the text. Of its {counted(found.displayed, 'displayed formula')}, {found.checked}{share}"
+        " went into the"
+        " model or a check."
+    )
+
+
 def _findings(audit: AuditResult) -> tuple[list[ClaimResult], list[ClaimResult], list[ClaimResult]]:
     """Return the errors, the damaged formulas, and the findings that follow from either."""
     errors: list[ClaimResult] = []

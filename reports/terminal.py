@@ -16,12 +16,12 @@ def summary(audits: Sequence[AuditResult], index: Path | None = None, *, counts_
         grouped = {name for found in audit.explanations for name in (*found.claims, *found.nearly)}
         for claim in audit.claims:
             if (remark := _remark(claim)) and not (is_crowded and claim.id in grouped):
-                lines.append(f"{audit.source}:{claim.line}: {claim.verdict} {claim.id}: {remark}")
+                lines.append(f"{claim.place(audit.source)}: {claim.verdict} {claim.id}: {remark}")
         for found in audit.explanations:
             lines += [f"{audit.source}: {line}" for line in _inference(found, audit)]
     if lines:
         lines.append("")
-    lines += [f"{audit.source}: {_counts([audit])}" for audit in audits]
+    lines += [f"{audit.name}: {_counts([audit])}{_coverage(audit)}" for audit in audits]
     if len(audits) > 1:
         lines.append(f"In all, {_counts(audits)}")
     if index is not None:
@@ -73,6 +73,11 @@ def _remark(claim: ClaimResult) -> str | None:
     if claim.verdict is Verdict.UNREADABLE and claim.edits and claim.reason:
         text = f"{claim.reason}; {text}"
     return text + "".join(f" [{tag}]" for tag in tags if tag)
+
+
+def _coverage(audit: AuditResult) -> str:
+    found = audit.coverage
+    return f"; {found.checked} of {counted(found.displayed, 'displayed formula')} checked" if found else ""
 
 
 def _counts(audits: Sequence[AuditResult]) -> str:

@@ -3,13 +3,14 @@
 from dataclasses import dataclass, field, replace
 from pathlib import PurePath
 
+from checks.audit import Unchecked
 from checks.results import AuditResult, ClaimResult, Consequence, Verdict
 from reports.displays import Formula
 from reports.explanations import Inference, inferences
 from reports.gallery import Figure, gallery
 from reports.prose import Prose, equation, inline, point_name, prose
 from reports.steps import Step, step_of
-from reports.summary import MAX_LISTED, refuted_numbers, root_of, summary_of
+from reports.summary import MAX_LISTED, coverage_in_words, refuted_numbers, root_of, summary_of
 from reports.typeset import typeset
 from reports.wording import (
     counted,
@@ -29,7 +30,7 @@ class Entry:
     anchor: str
     subject: Prose
     status: str
-    line: int
+    place: str  # the file and the line
     headline: Prose
     steps: list[Step]
     remarks: list[tuple[str, Prose]]
@@ -48,6 +49,13 @@ class Section:
 
 
 @dataclass(frozen=True)
+class Omission:
+    place: str
+    reason: Prose
+    formula: Formula
+
+
+@dataclass(frozen=True)
 class Report:
     title: str
     citation: list[str]
@@ -63,10 +71,13 @@ class Report:
     ranked: list[Section]  # the mathematical findings, the gravest first
     sections: list[Section]
     passed: list[tuple[str, list[Entry]]]  # by method
+    coverage: str
+    unchecked: list[Omission]
 
 
 def title_of(audit: AuditResult) -> str:
-    return str(audit.paper.get("title") or PurePath(audit.source).name)
+    title = str(audit.paper.get("title") or PurePath(audit.source).name)
+    return title + f" (model {audit.model_number})" * bool(audit.model_number)
 
 
 def report_of(audit: AuditResult) -> Report:
@@ -115,9 +126,18 @@ def report_of(audit: AuditResult) -> Report:
         ranked=[_shortened(section, audit) for section in sections[:-2] if section.entries],
         sections=[section for section in sections if section.entries],
         passed=list(passed.items()),
+        coverage=coverage_in_words(audit),
+        unchecked=[*map(_omission, audit.coverage.unchecked if audit.coverage else ())],
     )
 
 
+def _omission(unchecked: Unchecked) -> Omission:
+    place = f"{unchecked.label} {PurePath(unchecked.file).name}, line {unchecked.line}".strip()
+    formula = typeset(unchecked.printed, "latex") if len(unchecked.printed) < _MAX_SHOWN else []
+    return Omission(place, prose(sentence(unchecked.reason), "latex"), formula)
+
+
+_MAX_SHOWN = 400  # characters of a formula that was not checked
 _SECTIONS = {
     Consequence.THEOREM: (
         "Results that do not hold as stated",
@@ -172,7 +192,7 @@ def entry_of(claim: ClaimResult, anchor: str, audit: AuditResult, figure: Figure
         anchor=anchor,
         subject=(kind_in_words(claim.kind), *place),
         status=_status(claim),
-        line=claim.line,
+        place=f"{PurePath(claim.file or audit.source).name}, line {claim.line}",
         headline=prose(sentence(what_is_wrong(claim)), syntax) if claim.is_finding else (),
         steps=[step_of(stage, syntax, stage is not claim) for stage in stages if not claim.verdict.holds],
         remarks=([("Consequence", (bearing,))] if (bearing := _bearing(claim, audit)) else [])

@@ -86,7 +86,7 @@ def equilibrium(context: Context) -> Obligation:
     }
     resolved = Chart()
     for unknown, value in (written | stated).items():
-        if unknown not in symbols_in(resolved.resolved(value)):
+        if not resolved.reaches(value, unknown):
             resolved = resolved.with_value(unknown, value)
     domain = context.domain()
     space = context.space(domain)
@@ -142,7 +142,7 @@ def _completed(stated: Chart, equations: Sequence[Expr], unknowns: Sequence[Symb
             while linear[1:] and linear[-1] == 0:
                 linear = linear[:-1]
             if len(linear) == 2 and unknown not in symbols_in(
-                stated.resolved(value := -linear[1] / linear[0])
+                value := stated.resolved(-linear[1] / linear[0])
             ):
                 stated = stated.with_value(unknown, value)
                 break

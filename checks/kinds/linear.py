@@ -133,7 +133,9 @@ def _invariant(context: Context, compute: Callable[[Rows], Expr], method: str) -
         for node in text.values(text.only_statement())
     ]
     space = context.space()
-    return Equal(context, space, parts, lambda: context.shown(context.short(compute(_named_jacobian(context, space)))))
+    return Equal(
+        context, space, parts, lambda: context.shown(context.short(compute(_named_jacobian(context, space))))
+    )
 
 
 def _charpoly_key(context: Context) -> tuple[object, ...]:

@@ -45,6 +45,7 @@ class Reading:
     special: Special | None = None
     is_pinned: bool = True
     rank: int = 0
+    extras: tuple[str, ...] = ()  # further names to define, which a repair may use
     frees: bool = False  # take `may_be_free` as arbitrary, even where the text gives values
 
 

@@ -11,7 +11,7 @@ from checks.manuscript.items import Item
 from checks.manuscript.memory import remember
 from checks.manuscript.models import Model
 from checks.manuscript.roles import candidates_for
-from checks.manuscript.roles.systems import restatement, scaling
+from checks.manuscript.roles.systems import restatement, scaling, subsystem
 from checks.manuscript.scope import Scope
 from checks.manuscript.steering import steered
 from checks.manuscript.systems import System
@@ -35,7 +35,7 @@ class Examined:
 
 
 class Examination:
-    """Iterate over it to do the work. It yields each statement's index first, so that a stuck one can be skipped."""
+    """Iterating does the work. Each statement's index comes first, so that a stuck one can be skipped."""
 
     def __init__(self, models: Sequence[Model], glossary: Glossary, skipped: Collection[int]) -> None:
         self.models, self.glossary, self.skipped = models, glossary, skipped
@@ -48,7 +48,12 @@ class Examination:
         items = self.glossary.items
         opening = {model.system.first: model for model in self.models}
         restated = {s.first: (model, s, said) for model in self.models for s, said in model.restatements}
-        inside = {item for model in self.models for s in (model.system, *(s for s, _ in model.restatements)) for item in s.items}
+        inside = {
+            item
+            for model in self.models
+            for s in (model.system, *(s for s, _ in model.restatements))
+            for item in s.items
+        }
         for item in items:
             if item in opening:
                 yield from self._open(opening[item])
@@ -70,8 +75,19 @@ class Examination:
                     self.errors.append(error)
 
     def _open(self, model: Model) -> Iterator[int]:
-        later = [other for other in self.models[self.models.index(model) + 1 :] if not other.parent and not other.is_aside]
-        ending = next((m for k, m in enumerate(later) if k >= _REACH - 1 or m.scaled_from is model or m.states == model.states), None)
+        later = [
+            other
+            for other in self.models[self.models.index(model) + 1 :]
+            if not other.parent and not other.is_aside
+        ]
+        ending = next(
+            (
+                m
+                for k, m in enumerate(later)
+                if k >= _REACH - 1 or m.scaled_from is model or m.states == model.states
+            ),
+            None,
+        )
         items = self.glossary.items[model.system.first.index : ending.system.first.index if ending else None]
         stop = later[0].system.first.position if later else len(self.glossary.document.prose)
         versions: list[tuple[System, Setting, str]] = [(model.system, model.setting, ""), *model.rivals[:3]]
@@ -84,15 +100,29 @@ class Examination:
             scores.append(score)
         best = scores.index(max(scores)) if scores else 0
         scopes = [Scope(system, setting, items, self.glossary, stop) for system, setting, _ in versions]
-        rivals = [scope for k, scope in enumerate(scopes) if k != best and scope.system.meanings.keys() != scopes[best].system.meanings.keys()]
+        rivals = [
+            scope
+            for k, scope in enumerate(scopes)
+            if k != best and scope.system.meanings.keys() != scopes[best].system.meanings.keys()
+        ]
         own = Examined(model, scopes[best], rivals, [versions[best][2]] * bool(best))
         self.examined.append(own)
-        self._recent.insert(int(model.is_aside or bool(model.parent and model.parent.states != model.states)), own)
+        self._recent.insert(
+            int(model.is_aside or bool(model.parent and model.parent.states != model.states)), own
+        )
         if model.system.first.index in self.skipped:
             return
         yield model.system.first.index
-        if own.scope.system.symbols - model.system.symbols or (own.scope.states == [*model.system.rates] and own.scope.system.equations.text != model.system.equations.text):
+        if own.scope.system.symbols - model.system.symbols or (
+            own.scope.states == [*model.system.rates]
+            and own.scope.system.equations.text != model.system.equations.text
+        ):
             self._try(own, restatement(model.system, Confidence.EVIDENT))
+        for parent in (
+            other for other in self.examined if other.model is model.parent and not model.is_aside
+        ):
+            for candidate in subsystem(parent.scope, model.system):
+                self._try(parent, candidate)
         if old := model.scaled_from:
             for candidate in scaling(own.scope, old.system, old.symbols):
                 self._try(own, candidate)
@@ -103,7 +133,12 @@ class Examination:
         for item in (item for item in scope.items if item.index not in self.skipped):
             for candidate in candidates_for(scope, item):
                 candidate.readings = readings = [*candidate.readings][:2]
-                if readings and readings[0].kind in _TELLING_KINDS and "values" not in readings[0].keys and any(s.symbols for s in readings[0].sides):
+                if (
+                    readings
+                    and readings[0].kind in _TELLING_KINDS
+                    and "values" not in readings[0].keys
+                    and any(s.symbols for s in readings[0].sides)
+                ):
                     yield item.index, False
                     yield item.index, Trial(scope, candidate).holding(varies=False) is not None
                     count += 1
@@ -123,7 +158,9 @@ class Examination:
         others = {own: self._candidates(own.scope, item) for own in self._recent}
         first = next((own for own, found in others.items() if found), None)
         for number, candidate in enumerate(others[first]) if first else ():
-            trials = [(own, Trial(own.scope, found[number])) for own, found in others.items() if number < len(found)]
+            trials = [
+                (own, Trial(own.scope, found[number])) for own, found in others.items() if number < len(found)
+            ]
             if held := next(((own, finding) for own, trial in trials if (finding := trial.holding())), None):
                 self._keep(*held)
                 is_telling = held[1].sound is not None and held[1].sound.size > 3
@@ -131,7 +168,11 @@ class Examination:
                     self._recent.sort(key=lambda own: own is not held[0])
                 continue
             assert first is not None
-            rivals = (Trial(scope, c) for scope in first.rivals for c in candidates_for(scope, item)[number : number + 1])
+            rivals = (
+                Trial(scope, c)
+                for scope in first.rivals
+                for c in candidates_for(scope, item)[number : number + 1]
+            )
             if any(trial.holding() for trial in rivals):
                 self.reasons[item].append("it holds under another reading of the model's abbreviations")
                 continue
@@ -151,7 +192,13 @@ class Examination:
         item, document = trial.item, self.glossary.document
         for other in self.examined[self.examined.index(own) + 1 :][-3:]:
             position = other.model.system.items[-1].position
-            if not other.model.is_linear and 0 <= item.position - position < 400 and item.position in document.paragraph(position):
+            is_resumed = own.scope.anchor and own.scope.anchor[0].position > position
+            if (
+                not other.model.is_linear
+                and not is_resumed
+                and 0 <= item.position - position < 400
+                and item.position in document.paragraph(position)
+            ):
                 return False  # it follows another system so closely that it may be about that one
         current = next((other for other in self._recent if not other.model.is_aside), own)
         if own is current or own.model is current.model.parent or own.model.is_aside:

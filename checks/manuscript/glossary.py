@@ -41,6 +41,7 @@ class Glossary:
         self.document, self.items = document, items
         self.definitions: defaultdict[str, list[Item]] = defaultdict(list)
         self.described = {name for item in items if not item.relations and (name := item.sides[0].name)}
+        self.model_symbols: set[str] = set()  # of all systems, once those are known
         self.mended: dict[Side, Side | None] = {}  # wrong values, with their repairs where there are any
         self._chain_starts: list[int] = []
         for item in items:
@@ -61,19 +62,30 @@ class Glossary:
         if definition.formula is item.formula:
             return True
         words = self.gap(item, definition).replace(MARK, "")
-        return len(words) < 2 * _MAX_GAP and bool(_ATTACHING.search(words[:_MAX_GAP]) or not words.strip(" ,.\n"))
+        return len(words) < 2 * _MAX_GAP and bool(
+            _ATTACHING.search(words[:_MAX_GAP]) or not words.strip(" ,.\n")
+        )
 
     def choices(self, name: str, item: Item) -> list[Item]:
         """Return the definitions of a name, the likeliest for a statement first."""
         found = self.definitions.get(name, [])
         split = bisect_left(found, item.index, key=lambda definition: definition.index)
-        earlier, later = found[max(split - 4, 0) : split][::-1], [d for d in found[split : split + 4] if d is not item]
-        attached = [definition for definition in later[:1] if self.is_attached(item, definition)]
+        earlier, later = (
+            found[max(split - 4, 0) : split][::-1],
+            [d for d in found[split : split + 4] if d is not item],
+        )
+        attached = [
+            definition
+            for definition in later[:1]
+            if self.is_attached(item, definition) and not definition.values[0].has_decimals
+        ]
         ordered = dict.fromkeys([*attached, *earlier, *later])
-        numbers = [d for d in ordered if d not in attached and all(v.number or v.has_decimals for v in d.values)]
+        numbers = [
+            d for d in ordered if d not in attached and all(v.number or v.has_decimals for v in d.values)
+        ]
         # A number far off is the value in some example, and no definition.
         close = [d for d in numbers if abs(d.position - item.position) < 400 and not d.values[0].has_decimals]
-        return [*(d for d in ordered if d not in numbers), *close]
+        return [*(d for d in ordered if d not in numbers), *close * (name not in self.model_symbols)]
 
     def meanings(
         self, names: Iterable[str], item: Item, known: Callable[[str], bool | Meaning], *, rank: int = 0
@@ -99,7 +111,9 @@ class Glossary:
                     trial = Meanings(dict(into.found), {name} if body is None else set())
                     for inner in (s for s in (body or side).symbols if s not in definition.head[1]):
                         look_up(inner, trial, (*path, name), item if rank else definition)
-                    trial.found[name] = Meaning(definition.sides[0].text, (body or side).text, definition, body)
+                    trial.found[name] = Meaning(
+                        definition.sides[0].text, (body or side).text, definition, body
+                    )
                     if best is None or (best.unknown and not trial.unknown):
                         best = trial
                     if not best.unknown:
@@ -112,6 +126,12 @@ class Glossary:
         for name in dict.fromkeys(names):
             look_up(name, result, (), item)
         return result
+
+    def siblings(self, definition: Item) -> list[str]:
+        """Return the names that are defined beside a name and differ from it only in their index."""
+        near = self.items[max(definition.index - 4, 0) : definition.index + 5]
+        stem = definition.name.partition("_")[0] + "_"
+        return [other.name for other in near if other.name.startswith(stem) and other is not definition]
 
     def bodies(self, definition: Item) -> list[Side]:
         """Return the sides that could be a scalar's value."""

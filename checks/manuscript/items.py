@@ -16,7 +16,8 @@ from derive.notation.tokens import CLOSERS, OPENERS, Lexicon, ReadError, T, Toke
 _MAX_LENGTH = 20_000
 _GROUP = r"\{(?:[^{}]|\{[^{}]*\})*\}"
 _NOISE = re.compile(
-    rf"""\\(?:label|tag)\*?\s*{_GROUP} | \\no(?:number|tag)\b | \(\\\#[\w:-]+\) | \\mathop\s*\{{\s*\}} | \\cancel(?=\{{)
+    rf"""\\(?:label|tag)\*?\s*{_GROUP} | \\no(?:number|tag)\b | \(\\\#[\w:-]+\)
+      | \\mathop\s*\{{\s*\}} | \\cancel(?=\{{)
       | (?:(?<=[\s,.;])|\\q?quad\s*)\([A-Z]?\.?[1-9]\d*(?:\.\d+)*[a-z]?\)(?=\s*\.?\s*$)
       | \\(?:displaybreak|Aboxed|left\s*\\lbrace\s*$)""",
     re.VERBOSE,
@@ -27,9 +28,13 @@ _WORDS = re.compile(
     re.VERBOSE,
 )
 _OPERATOR = re.compile(r"(?i)tr|trace|det|exp|diag|div|re|im|ln|log|sin|cos|tanh?|min|max|sign|sgn|jac")
-_RAISED_NAME = re.compile(r"(?<![\w\\])((?:\\[A-Za-z]+|[A-Zabcdf-z])(?:_\w|_\{\w+\})?\^(?:[a-zA-SU-Z]|\{(?!T\})\\?[A-Za-z][^=^]{0,14}?\}+))\s*(?:=|\\approx)")
+_RAISED_NAME = re.compile(
+    r"(?<![\w\\])((?:\\[A-Za-z]+|[A-Zabcdf-z])(?:_\w|_\{\w+\})?\^(?:[a-zA-SU-Z]|\{(?!T\})\\?[A-Za-z][^=^]{0,14}?\}+))\s*(?:=|\\approx)"
+)
 _CRITICAL_NAME = re.compile(r"(?<![\w\\])(\\?[A-Za-z]+(?:_\w)?)\s*=\s*(\1\^(?:[A-Za-z]|\{[A-Za-z]+\}))")
-_NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:(?:\\times|\\cdot|×)10\^\{?[-+]?\d+\}?|[eE][-+]?\d+|/\d+\.?\d*)?|10\^\{?[-+]?\d+\}?|-?\\[dt]?frac(?:\{[\d.]+\}|\d){2}")
+_NUMBER = re.compile(
+    r"[-+]?(?:\d+\.?\d*|\.\d+)(?:(?:\\times|\\cdot|×)10\^\{?[-+]?\d+\}?|[eE][-+]?\d+|/\d+\.?\d*)?|10\^\{?[-+]?\d+\}?|-?\\[dt]?frac(?:\{[\d.]+\}|\d){2}"
+)
 
 
 @dataclass(eq=False)
@@ -56,7 +61,11 @@ class Side:
     def called(self) -> set[str]:
         """The symbols that are written as functions, such as f in x f(x)."""
         kinds, starts = [token.kind for token in self.tokens], [T.SYMBOL, T.OPEN, T.SYMBOL]
-        return {t.value for k, t in enumerate(self.tokens) if kinds[k : k + 3] == starts and kinds[k + 3 : k + 4] in ([T.CLOSE], [T.COMMA])}
+        return {
+            t.value
+            for k, t in enumerate(self.tokens)
+            if kinds[k : k + 3] == starts and kinds[k + 3 : k + 4] in ([T.CLOSE], [T.COMMA])
+        }
 
     @cached_property
     def flat(self) -> str:
@@ -120,7 +129,10 @@ class Side:
 
 
 def flattened(text: str) -> str:
-    styles = r"\\(?:left|right|[bB]igg?[lr]?|math[a-z]+|text[a-z]*|operatorname|boldsymbol|bm|rm|bf|vec)(?![a-z])\.?"
+    styles = (
+        r"\\(?:left|right|[bB]igg?[lr]?|math[a-z]+|text[a-z]*|operatorname|boldsymbol|bm|rm|bf|vec)"
+        r"(?![a-z])\.?"
+    )
     return re.sub(r"[\s{}&\\]", "", re.sub(rf"{styles}|\\[,;!:]", "", re.sub(r"\\(?:ast|star)\b", "*", text)))
 
 
@@ -182,13 +194,19 @@ class Item:
 
 def items_of(document: Document) -> list[Item]:
     # Only the names that the text defines tell x^e from a power.
-    raised = (m[1] for f in document.formulas if "^" in f.text.text for m in _RAISED_NAME.finditer(f.text.text))
+    raised = (
+        m[1] for f in document.formulas if "^" in f.text.text for m in _RAISED_NAME.finditer(f.text.text)
+    )
     critical = (m[2] for f in document.formulas for m in _CRITICAL_NAME.finditer(f.text.text))
-    lexicon = Lexicon(symbols=frozenset(str(name) for text in (*raised, *critical) if (name := parse_name(text))))
+    lexicon = Lexicon(
+        symbols=frozenset(str(name) for text in (*raised, *critical) if (name := parse_name(text)))
+    )
     items: list[Item] = []
     for formula in document.formulas:
         for statement, whole, lead in _split(formula, lexicon) if len(formula.text) < _MAX_LENGTH else ():
-            items.append(Item(len(items), formula, statement, whole, lexicon, lead, formula.label_at(statement.start)))
+            items.append(
+                Item(len(items), formula, statement, whole, lexicon, lead, formula.label_at(statement.start))
+            )
     return items
 
 

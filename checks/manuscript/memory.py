@@ -30,7 +30,9 @@ def remember(scope: Scope, finding: Finding) -> None:
         scope.entry_letters |= dict.fromkeys(indexed_letters(item), reading.place)
     if finding.holds and draft.claim.has_values and reading.kind not in ("eigenvalues", "bifurcation"):
         scope.confirmed_numbers.add(subject_of(draft))
-    if not finding.holds:
+    if finding.holds:
+        scope.confirmed_sides |= {meaning.side for meaning in draft.meanings.values()}
+    else:
         _mend(scope, finding, draft)
     if reading.kind == "equilibrium" and reading.place and not draft.claim.has_values and not reading.special:
         _pin(scope, finding, draft)
@@ -45,8 +47,15 @@ def _mend(scope: Scope, finding: Finding, draft: Draft) -> None:
     sides = [value, *(draft.reading.sides if draft.reading.kind == "equilibrium" else ())]
     for key, own in (("printed", sides), ("where", [meaning.side for meaning in draft.meanings.values()])):
         for side in filter(None, own):
-            if key in draft.traces and (text := _edited(draft, key, finding.repaired.text(key), side)) is not False:
+            if (
+                key in draft.traces
+                and (text := _edited(draft, key, finding.repaired.text(key), side)) is not False
+            ):
                 scope.glossary.mend(side, text or None, item)
+                # A repair that brings in a state holds at one point only.
+                added = {*(scope.glossary.mended[side] or side).symbols} - {*side.symbols}
+                if draft.reading.kind == "reproduction-number" and not added.isdisjoint(scope.states):
+                    scope.glossary.mended[side] = None
 
 
 def _edited(draft: Draft, key: str, new: str, side: Side) -> str | Literal[False]:
@@ -57,7 +66,9 @@ def _edited(draft: Draft, key: str, new: str, side: Side) -> str | Literal[False
     if not inside or old.text == new:
         return False
     start, stop = inside[0], inside[-1] + 1
-    changes = [op for op in SequenceMatcher(None, old.text, new, autojunk=False).get_opcodes() if op[0] != "equal"]
+    changes = [
+        op for op in SequenceMatcher(None, old.text, new, autojunk=False).get_opcodes() if op[0] != "equal"
+    ]
     touching = [(a, b, new[c:d]) for _, a, b, c, d in changes if a <= stop and b >= start]
     if not touching:
         return "" if key == "printed" and len(draft.reading.sides) == 1 else False
@@ -73,12 +84,27 @@ def _pin(scope: Scope, finding: Finding, draft: Draft) -> None:
     """Verified coordinates tell a point from others of its pattern."""
     place, item, sides = draft.reading.place, finding.candidate.item, draft.reading.sides
     assert place is not None
-    cells = dict(enumerate(sides)) if len(sides) == len(place.names) else {place.aliases.get(item.name, 0): sides[0]}
+    cells = (
+        dict(enumerate(sides))
+        if len(sides) == len(place.names)
+        else {place.aliases.get(item.name, 0): sides[0]}
+    )
     for index, written in cells.items():
-        side = written if finding.holds else scope.glossary.mended.get(written, written if finding.repaired else None)
-        if side is None or (finding.draft and finding.draft.unknown) or place.zeros[index] or index in place.pins:
+        side = (
+            written
+            if finding.holds
+            else scope.glossary.mended.get(written, written if finding.repaired else None)
+        )
+        if (
+            side is None
+            or (finding.draft and finding.draft.unknown)
+            or place.zeros[index]
+            or index in place.pins
+        ):
             continue
-        used = scope.glossary.meanings(side.symbols, item, lambda name: name in scope.symbols or name in place.aliases)
+        used = scope.glossary.meanings(
+            side.symbols, item, lambda name: name in scope.symbols or name in place.aliases
+        )
         is_closed = used.symbols.isdisjoint({*place.aliases, *scope.states}) and not used.unknown
         if is_closed and not any(token.value in ("\\pm", "\\mp") for token in side.tokens):
             place.pins[index] = Meaning(place.names[index], side.text, item, side)

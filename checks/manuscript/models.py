@@ -18,8 +18,13 @@ from derive.algebra.evaluation import Evaluator, Undefined, is_nonzero
 from derive.calculus import substitute, symbols_in
 from derive.notation.statements import statements
 
-_RESTATED = re.compile(r"(?i)re-?writ|can be (?:re)?(?:written|represented|expressed)|kolmogorov|equivalent|in the (?:following )?form|factor")
-_LINEARISED = re.compile(r"(?i)lineari[sz]|perturbation|deviation|normal form|cent(?:re|er) manifold|comparison|adjoint|co-?state")
+_RESTATED = re.compile(
+    r"(?i)re-?writ|can be (?:re)?(?:written|represented|expressed)|kolmogorov|equivalent|in the "
+    r"(?:following )?form|factor"
+)
+_LINEARISED = re.compile(
+    r"(?i)lineari[sz]|perturbation|deviation|normal form|cent(?:re|er) manifold|comparison|adjoint|co-?state"
+)
 
 
 @dataclass(eq=False)
@@ -32,8 +37,12 @@ class Model:
     is_aside: bool = False  # such as a linearisation, which is never audited
     is_linear: bool = False
     scaled_from: "Model | None" = None
-    restatements: list[tuple[System, bool]] = field(default_factory=list)  # each with whether it is said to be one
-    rivals: list[tuple[System, Setting, str]] = field(default_factory=list)  # other readings, each with a warning
+    restatements: list[tuple[System, bool]] = field(
+        default_factory=list
+    )  # each with whether it is said to be one
+    rivals: list[tuple[System, Setting, str]] = field(
+        default_factory=list
+    )  # other readings, each with a warning
 
     @property
     def symbols(self) -> set[str]:
@@ -44,7 +53,9 @@ class Model:
         return set(self.system.rates)
 
 
-def find_models(systems: Sequence[System], glossary: Glossary, source: str) -> tuple[list[Model], dict[System, str]]:
+def find_models(
+    systems: Sequence[System], glossary: Glossary, source: str
+) -> tuple[list[Model], dict[System, str]]:
     """Return the models in order, and for each system that is none, the reason."""
     models: list[Model] = []
     refused: dict[System, str] = {}
@@ -57,7 +68,14 @@ def find_models(systems: Sequence[System], glossary: Glossary, source: str) -> t
             refused[system] = setting
             continue
         model, words = Model(system, setting), glossary.document.near(system.first.position, 150)
-        earlier = next((m for m in reversed(models[-6:]) if model.states <= m.states and not m.is_aside and not m.parent), None)
+        earlier = next(
+            (
+                m
+                for m in reversed(models[-6:])
+                if model.states <= m.states and not m.is_aside and not m.parent
+            ),
+            None,
+        )
         is_forced = any(item.steer.get("model") for item in system.items)
         if earlier and not is_forced and model.states == earlier.states:
             differing = _differing(model, earlier)
@@ -67,22 +85,28 @@ def find_models(systems: Sequence[System], glossary: Glossary, source: str) -> t
             if not differing or is_said:
                 earlier.system.row_names |= system.row_names
                 earlier.restatements.append((system, is_said))
-                warning = "Two printed forms of the model differ. The later one was taken, as the formulas follow it."
+                warning = "Two printed forms of the model differ. The formulas follow the later one."
                 loses_a_symbol = any(uses[name] > 4 for name in earlier.symbols - model.symbols)
                 earlier.rivals += [(system, setting, warning)] * (differing and not loses_a_symbol)
                 continue
         if earlier and not is_forced and model.symbols <= earlier.symbols and not SCALING_WORDS.search(words):
             model.parent = earlier
         main = next((m for m in reversed(models) if not m.is_aside and not m.parent), None)
-        model.is_aside = not is_forced and bool(_LINEARISED.search(glossary.document.before(system.first.position)))
+        model.is_aside = not is_forced and bool(
+            _LINEARISED.search(glossary.document.before(system.first.position))
+        )
         if main and not is_forced:
             model.is_linear = _is_linearisation(model, glossary)
             model.is_aside |= model.is_linear
             ties = substitutions(main.system, system, main.symbols, model.symbols, glossary.items)
             is_cued = SCALING_WORDS.search(glossary.document.near(system.first.position, 900))
             is_scaled = len(model.states) == len(main.states) and (is_cued or len(ties) > len(model.states))
-            model.scaled_from = main if is_scaled and not model.parent else None
-        model.rivals += [*_mended(model, glossary, uses, source), *_with_constant_sums(model, source), *_decoupled(model, glossary, source)]
+            model.scaled_from = main if is_scaled and not model.parent and not model.is_aside else None
+        model.rivals += [
+            *_mended(model, glossary, uses, source),
+            *_with_constant_sums(model, source),
+            *_decoupled(model, glossary, source),
+        ]
         models.append(model)
     return models, refused
 
@@ -92,7 +116,12 @@ def _is_a_derivation(system: System, models: Sequence[Model], glossary: Glossary
     states = {state for model in models[-4:] for state in model.states}
     if system.declined or not states or not states.isdisjoint(system.rates):
         return len(system.rates) == 1 and system.first.values[-1].number == "0"
-    defined = [d for name in system.rates for d in glossary.definitions.get(name, ()) if not states.isdisjoint(d.symbols)]
+    defined = [
+        d
+        for name in system.rates
+        for d in glossary.definitions.get(name, ())
+        if not states.isdisjoint(d.symbols)
+    ]
     return len(system.rates) == 1 and (bool(defined) or not states.isdisjoint(system.symbols))
 
 
@@ -110,21 +139,34 @@ def _is_linearisation(model: Model, glossary: Glossary) -> bool:
     own = model.setting.model
     is_linear = all(symbols_in(entry).isdisjoint(own.states) for row in own.jacobian for entry in row)
     at_rest = all(substitute(rate, dict.fromkeys(own.states, S.Zero)) == 0 for rate in own.field)
-    return is_linear and at_rest and not re.search(r"(?i)\bmodel\b", glossary.document.before(model.system.first.position))
+    words = glossary.document.before(model.system.first.position).lower()
+    is_said = "model" in words and not re.search("linear|approximat|near", words)
+    return is_linear and at_rest and not is_said
 
 
-def _mended(model: Model, glossary: Glossary, uses: Counter[str], source: str) -> Iterator[tuple[System, Setting, str]]:
+def _mended(
+    model: Model, glossary: Glossary, uses: Counter[str], source: str
+) -> Iterator[tuple[System, Setting, str]]:
     """Yield the model with a symbol that the text never explains replaced by one that looks like it."""
     own = Counter(name for _, side in model.system.rates.values() for name in side.symbols)
     for old in (name for name, count in own.items() if count == 1 and name not in model.states):
         if old in glossary.described or old in glossary.definitions or uses[old] > 3:
             continue
-        for new in sorted({*own, *glossary.described} - {old}, key=lambda new: (distance(old, new, "latex"), new))[:2]:
+        for new in sorted(
+            {*own, *glossary.described} - {old}, key=lambda new: (distance(old, new, "latex"), new)
+        )[:2]:
             if distance(old, new, "latex") <= 1.1 and uses[new] > uses[old]:
-                rates = {state: (item, _renamed(side, old, new, item)) for state, (item, side) in model.system.rates.items()}
+                rates = {
+                    state: (item, _renamed(side, old, new, item))
+                    for state, (item, side) in model.system.rates.items()
+                }
                 system = replace(model.system, rates=rates)
                 if not isinstance(setting := readable(system, source), str):
-                    yield system, setting, f"The model prints `{old}`, which nothing explains. It was read as `{new}`."
+                    yield (
+                        system,
+                        setting,
+                        f"The model prints `{old}`, which nothing explains. It was read as `{new}`.",
+                    )
 
 
 def _renamed(side: Side, old: str, new: str, item: Item) -> Side:
@@ -139,8 +181,14 @@ def _renamed(side: Side, old: str, new: str, item: Item) -> Side:
 def _with_constant_sums(model: Model, source: str) -> Iterator[tuple[System, Setting, str]]:
     """Authors often treat a total such as N = S + I + R as a constant."""
     for name, meaning in model.system.meanings.items():
-        if meaning.side and all(t.value in (*model.states, "+") for t in meaning.side.tokens) and not (meaning.item and meaning.item.head and meaning.item.head[1]):
-            system = replace(model.system, meanings={k: v for k, v in model.system.meanings.items() if k != name})
+        if (
+            meaning.side
+            and all(t.value in (*model.states, "+") for t in meaning.side.tokens)
+            and not (meaning.item and meaning.item.head and meaning.item.head[1])
+        ):
+            system = replace(
+                model.system, meanings={k: v for k, v in model.system.meanings.items() if k != name}
+            )
             if not isinstance(setting := readable(system, source), str):
                 yield system, setting, f"`{name}` was taken as a constant, as the formulas treat it."
 
@@ -148,10 +196,20 @@ def _with_constant_sums(model: Model, source: str) -> Iterator[tuple[System, Set
 def _decoupled(model: Model, glossary: Glossary, source: str) -> Iterator[tuple[System, Setting, str]]:
     """Authors drop a state on which no other depends, such as the recovered, without a new system."""
     own = model.setting.model
-    idle = [x.name for x in own.states if not any(rate.has(x) for y, rate in zip(own.states, own.field, strict=True) if y != x)]
+    idle = [
+        x.name
+        for x in own.states
+        if not any(rate.has(x) for y, rate in zip(own.states, own.field, strict=True) if y != x)
+    ]
     size = len(own.states) - len(idle)
     following = glossary.items[model.system.first.index :][:400]
     if idle and size > 1 and any(item.sides[-1].vector(size) for item in following):
-        system = replace(model.system, rates={x: rate for x, rate in model.system.rates.items() if x not in idle})
+        system = replace(
+            model.system, rates={x: rate for x, rate in model.system.rates.items() if x not in idle}
+        )
         if not isinstance(setting := readable(system, source), str):
-            yield system, setting, f"No other state depends on `{', '.join(idle)}`, and the formulas leave that out."
+            yield (
+                system,
+                setting,
+                f"No other state depends on `{', '.join(idle)}`, and the formulas leave that out.",
+            )

@@ -48,7 +48,9 @@ def _in_sources(old: Traced, new: str, sources: Sources) -> Iterator[Replacement
         if any(old.starts[k] == NOWHERE and not old.text[k].isspace() for k in range(a, b)):
             yield None
             return
-        touched = [k for k in real if a <= k < b] or [k for k in real if k == a - 1] or [k for k in real if k == a]
+        touched = (
+            [k for k in real if a <= k < b] or [k for k in real if k == a - 1] or [k for k in real if k == a]
+        )
         if not touched:
             gap = [k for k in real if k < a and not old.text[k + 1 : a].strip()][-1:]
             touched = gap or [k for k in real if k >= b and not old.text[b:k].strip()][:1]

@@ -27,22 +27,36 @@ def restrictions(setting: Setting, system: System, items: Sequence[Item]) -> tup
 
 
 def signed_symbols(setting: Setting, system: System, items: Sequence[Item]) -> tuple[str, ...]:
-    """States may be negative if solutions can leave the positive orthant, and parameters if the text says so."""
+    """States may be negative if solutions leave the positive orthant, and parameters if the text says so."""
     model, real = setting.model, set(_steered(system, "real"))
     for attempt in range(6):
-        point = {s: Rational(int(5 + 90 * uniform(attempt, s.name)), 100) for s in (*model.states, *model.parameters)}
-        if any(substitute(rate, {**point, state: Rational(0)}).is_negative for state, rate in zip(model.states, model.field, strict=True)):
+        point = {
+            s: Rational(int(5 + 90 * uniform(attempt, s.name)), 100)
+            for s in (*model.states, *model.parameters)
+        }
+        if any(
+            substitute(rate, {**point, state: Rational(0)}).is_negative
+            for state, rate in zip(model.states, model.field, strict=True)
+        ):
             real |= {state.name for state in model.states}
             break
     parameters = {parameter.name for parameter in model.parameters}
     for item in items:
         first, last = item.sides[0], item.sides[-1]
-        is_negative = (item.relations[:1] == ["<"] and last.number == "0") or (last.number or "").startswith("-")
-        if (first.name in parameters and is_negative) or (re.fullmatch(r"\w+inR", first.flat) and item.position - system.first.position < 1500):
+        is_negative = (item.relations[:1] == ["<"] and last.number == "0") or (last.number or "").startswith(
+            "-"
+        )
+        if (first.name in parameters and is_negative) or (
+            re.fullmatch(r"\w+inR", first.flat) and item.position - system.first.position < 1500
+        ):
             real |= item.symbols & parameters
     return tuple(sorted(real))
 
 
 def _steered(system: System, key: str) -> list[str]:
     given = (item.steer.get(key, ()) for item in system.items)
-    return [*dict.fromkeys(str(text) for value in given for text in (value if isinstance(value, list | tuple) else [value]))]
+    return [
+        *dict.fromkeys(
+            str(text) for value in given for text in (value if isinstance(value, list | tuple) else [value])
+        )
+    ]

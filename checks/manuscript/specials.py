@@ -1,4 +1,4 @@
-"""The special cases that a manuscript sets up: a parameter at its critical value, at zero, or like another."""
+"""The special cases that a manuscript sets up, such as a parameter at its critical value or at zero."""
 
 import re
 from collections.abc import Collection, Sequence
@@ -9,8 +9,13 @@ from checks.manuscript.items import Item, Side
 from checks.manuscript.reading.document import Document
 from derive.notation.latex_symbols import parse_name
 
-_STANDING = re.compile(r"(?i)throughout|from (now|here) on|hence ?forth|hereafter|in what follows|in the (sequel|rest|remainder)|loss of generality|for simplicity")
-_SUPPOSING = re.compile(r"(?i)\b(assum|suppos|set\b|setting|let\b|tak[ei]|consider|case|fix|choos|put|restrict|section)")
+_STANDING = re.compile(
+    r"(?i)throughout|from (now|here) on|hence ?forth|hereafter|in what follows|in the (sequel|rest"
+    r"|remainder)|loss of generality|for simplicity"
+)
+_SUPPOSING = re.compile(
+    r"(?i)\b(assum|suppos|set\b|setting|let\b|tak[ei]|consider|case|fix|choos|put|restrict|section)"
+)
 _NAMED_AFTER = re.compile(r"\(\s*:?\s*\\equiv[^()]*\)\s*$")
 
 
@@ -44,7 +49,9 @@ def _end(item: Item, document: Document) -> int:
     return min(document.paragraph(item.position).stop + 350, document.section(item.position).stop)
 
 
-def find_specials(parameters: Collection[str], symbols: Collection[str], items: Sequence[Item], glossary: Glossary) -> list[Special]:
+def find_specials(
+    parameters: Collection[str], symbols: Collection[str], items: Sequence[Item], glossary: Glossary
+) -> list[Special]:
     found: list[Special] = []
     for item in items:
         names = [side.name for side in item.equal if side.name]
@@ -52,19 +59,41 @@ def find_specials(parameters: Collection[str], symbols: Collection[str], items: 
             continue
         end = _end(item, glossary.document)
         alias = next((n for n in names if n not in symbols and parameter_of(n, parameters)), "")
-        parameter = item.name if item.name in parameters else parameter_of(item.name, parameters) if item.name == alias else None
-        values = [_without_name(s) for s in item.values if not s.array and s.name not in (alias or "?", parameter)]
+        parameter = (
+            item.name
+            if item.name in parameters
+            else parameter_of(item.name, parameters)
+            if item.name == alias
+            else None
+        )
+        values = [
+            _without_name(s) for s in item.values if not s.array and s.name not in (alias or "?", parameter)
+        ]
         values = [side for side in values if not side.is_broken and parameter not in side.symbols]
         if parameter and values:
-            alias = alias or next((n for n in item.values[-1].symbols if n not in symbols and parameter_of(n, [parameter])), "")
+            alias = alias or next(
+                (n for n in item.values[-1].symbols if n not in symbols and parameter_of(n, [parameter])), ""
+            )
             previous = found[-1] if found else None
             found.append(Special(item, {parameter: values[-1]}, end, alias))
-            if previous and item.index - previous.item.index == 1 and not alias and parameter not in previous.given and previous.given:
+            if (
+                previous
+                and item.index - previous.item.index == 1
+                and not alias
+                and parameter not in previous.given
+                and previous.given
+            ):
                 found.append(Special(item, {**previous.given, parameter: values[-1]}, end))
             if len(item.values) > 1 and all(side.name in parameters for side in item.equal[:-1]):
                 found.append(Special(item, dict.fromkeys(names[: len(item.values)], item.values[-1]), end))
-        elif len(item.sides) == 2 and not item.formula.is_display and not any(s.is_broken or s.array for s in item.sides):
-            is_threshold = item.values[0].number in ("0", "1") and len(glossary.definitions.get(item.name, ())) > 1
+        elif (
+            len(item.sides) == 2
+            and not item.formula.is_display
+            and not any(s.is_broken or s.array for s in item.sides)
+        ):
+            is_threshold = (
+                item.values[0].number in ("0", "1") and len(glossary.definitions.get(item.name, ())) > 1
+            )
             if is_threshold or (item.symbols and item.symbols <= set(parameters)):
                 found.append(Special(item, {}, min(end, item.position + 700), equation=item))
     return found

@@ -14,8 +14,8 @@ from checks.audit_file import checked_value
 from checks.errors import InputError, did_you_mean
 from checks.manuscript.candidates import Candidate, Confidence, Reading
 from checks.manuscript.items import Item
-from checks.manuscript.scope import Scope
 from checks.manuscript.reading.document import Document
+from checks.manuscript.scope import Scope
 
 _COMMENT = re.compile(r"(?:%+|<!--)\s*odeaudit\s*:(.*?)(?:-->)?\s*$", re.DOTALL)
 _PAIR = re.compile(
@@ -110,9 +110,15 @@ def steered(candidates: Sequence[Candidate], item: Item, scope: Scope) -> list[C
         places = scope.places_for(item, item.sides, general=True)[0]
         is_whole = kind in ("identity", "existence", "stability", "system", "invariance", "bound", "scaling")
         sides = item.sides if is_whole else item.values or item.sides[:1]
-        candidates = [Candidate(item, kind, Confidence.EVIDENT, [Reading(kind, item.text, sides, place) for place in places])]
+        candidates = [
+            Candidate(
+                item, kind, Confidence.EVIDENT, [Reading(kind, item.text, sides, place) for place in places]
+            )
+        ]
     place = scope.place_called(str(item.steer["at"]), item) if "at" in item.steer else None
     for candidate in candidates:
         candidate.confidence = Confidence.EVIDENT if kind or "known" in keys else candidate.confidence
-        candidate.readings = [replace(r, keys={**r.keys, **keys}, place=place or r.place) for r in candidate.readings]
+        candidate.readings = [
+            replace(r, keys={**r.keys, **keys}, place=place or r.place) for r in candidate.readings
+        ]
     return [*candidates]

@@ -14,14 +14,29 @@ from checks.setting import Setting
 from derive.notation.system import rate_in, state_of_rate
 from derive.notation.tokens import T
 
-SCALING_WORDS = re.compile(r"(?i)dimension(less|ali[sz])|non-?dimension|scal(e[ds]?|ing)\b|change of variables|transformation|substitution")
+SCALING_WORDS = re.compile(
+    r"(?i)dimension(less|ali[sz])|non-?dimension|scal(e[ds]?|ing)\b|change of variables"
+    r"|transformation|substitution"
+)
 _TIME = r"(?:t|tau|T|s|xi)"
 _OTHER_KINDS = {
     "a difference equation": r"^[^=]{0,12}(?:_[ntkij]\+1|\([ntk]\+1\)|\[[ntk]\+1\]|_t\+Deltat)=",
-    "a fractional model": r"^(?:\^C|_\w+\^C|\^(?:ABC|CF))|^[^=]{0,8}D(?:_[\w*]+)?\^\(?(?:alpha|q|nu|mu|gamma|sigma|theta|beta|vartheta|eta|rho)[^=]{0,16}=|^[dt]?fracd\^(?:alpha|q|nu|mu|gamma|beta|sigma)[^=]{0,24}=",
-    "a stochastic model": r"^d[^=]{1,14}=.*d(?:W|B|omega|xi|w)|^(?:[dt]?fracd|dot)[^=]{1,14}=.*(?:(?:xi|eta|zeta|dotW|dotB)(?:_\w+)?\(t\)|fracd[WB](?:_\w)?(?:\(t\))?dt)",
-    "a partial differential model": r"^(?:[dt]?fracpartial[^=]{1,16}partial[tT]|partial_t|\w(?:_\w)?_t[-+=]).*(?:nabla|Delta|partial\^2|partial_?[xa]|_xx)",
-    "a delay model": rf"^(?:[dt]?fracd|dot|\w(?:_\w)?')[^=]{{1,16}}=.*(?:\({_TIME}-(?:tau|[a-zA-Z]+)(?:_\w)?\)|\(t-\d|_tau|int_)",
+    "a fractional model": (
+        r"^(?:\^C|_\w+\^C|\^(?:ABC|CF))|^[^=]{0,8}D(?:_[\w*]+)?\^\(?(?:alpha|q|nu|mu|gamma|sigma|theta"
+        r"|beta|vartheta|eta|rho)[^=]{0,16}=|^[dt]?fracd\^(?:alpha|q|nu|mu|gamma|beta|sigma)[^=]{0,24}="
+    ),
+    "a stochastic model": (
+        r"^d[^=]{1,14}=.*d(?:W|B|omega|xi|w)|^(?:[dt]?fracd|dot)[^=]{1,14}=.*(?:(?:xi|eta|zeta|dotW"
+        r"|dotB)(?:_\w+)?\(t\)|fracd[WB](?:_\w)?(?:\(t\))?dt)"
+    ),
+    "a partial differential model": (
+        r"^(?:[dt]?fracpartial[^=]{1,16}partial[tT]|partial_t|\w(?:_\w)?_t[-+=]).*(?:nabla|Delta"
+        r"|partial\^2|partial_?[xa]|_xx)"
+    ),
+    "a delay model": (
+        rf"^(?:[dt]?fracd|dot|\w(?:_\w)?')[^=]{{1,16}}=.*(?:\({_TIME}-(?:tau|[a-zA-Z]+)(?:_\w)?\)|\(t-\d"
+        r"|_tau|int_)"
+    ),
 }
 _CONNECTIVE = re.compile(rf"(?:[\s,.;:{MARK}]|and|\(\d[\w.]*\))*")
 
@@ -59,7 +74,9 @@ class System:
 def other_kind(item: Item) -> str:
     """Return the name of a kind of equation that is no ODE, if the statement is one."""
     flat = "=".join(side.flat for side in item.equal)[:2000]
-    return next((name for name, pattern in _OTHER_KINDS.items() if item.values and re.search(pattern, flat)), "")
+    return next(
+        (name for name, pattern in _OTHER_KINDS.items() if item.values and re.search(pattern, flat)), ""
+    )
 
 
 def find_systems(items: Sequence[Item], glossary: Glossary) -> list[System]:
@@ -79,6 +96,7 @@ def find_systems(items: Sequence[Item], glossary: Glossary) -> list[System]:
         system, previous = systems[-1], item
         system.rates[state] = item, _right_side(item)
         system.declined = system.declined or kind
+    glossary.model_symbols = {name for system in systems if len(system.rates) > 1 for name in system.symbols}
     for number, system in enumerate(systems):
         _name_rows(system)
         _abbreviate(system, glossary, is_first=not number)
@@ -89,7 +107,11 @@ def _is_rate(item: Item) -> bool:
     """Whether the left side is a derivative by time, at most with a factor."""
     tokens = item.sides[0].tokens
     if tokens[0].value.endswith("'") and len(tokens) > 1:
-        return [t.kind for t in tokens[1:]] == [T.OPEN, T.SYMBOL, T.CLOSE] and tokens[2].value in ("\\tau", "s", "T")
+        return [t.kind for t in tokens[1:]] == [T.OPEN, T.SYMBOL, T.CLOSE] and tokens[2].value in (
+            "\\tau",
+            "s",
+            "T",
+        )
     is_partial = "partial" in item.sides[0].flat and not re.search(r"partial(t|T|tau)$", item.sides[0].flat)
     return len(tokens) < 12 and not is_partial and not any(t.kind in (T.SIGN, T.BAD, T.BAR) for t in tokens)
 
@@ -150,7 +172,10 @@ def readable(system: System, source: str) -> Setting | str:
         return f"it is {system.declined}"
     if open_functions := sorted(called_names(system) - system.meanings.keys()):
         return f"the function {open_functions[0]} is not given"
-    if any(re.search(r"[lc]?dots|\.\.\.|sum_|mathcalO|O\(|h\.o\.t", side.text.text.replace("\\cdot", "")) for _, side in system.rates.values()):
+    if any(
+        re.search(r"[lc]?dots|\.\.\.|sum_|mathcalO|O\(|h\.o\.t", side.text.text.replace("\\cdot", ""))
+        for _, side in system.rates.values()
+    ):
         return "it is not written out"
     try:
         setting = Setting(system.audit(source))
@@ -162,16 +187,35 @@ def readable(system: System, source: str) -> Setting | str:
     return setting
 
 
-def substitutions(old: System, new: System, old_symbols: set[str], new_symbols: set[str], items: Sequence[Item]) -> list[Item]:
+def substitutions(
+    old: System, new: System, old_symbols: set[str], new_symbols: set[str], items: Sequence[Item]
+) -> list[Item]:
     """Return the equations around a system that tie its symbols to those of an earlier one."""
     found: dict[str, Item] = {}
     times = {"t", "T", "\\tau", "s"}
     for item in items[old.items[-1].index + 1 : new.items[-1].index + 25]:
-        is_equation = len(item.equal) == len(item.sides) == 2 and not any(s.is_broken or s.array for s in item.sides)
-        ties = item.symbols & (old_symbols - new_symbols) or len(item.symbols & times) > 1 or item.name in new_symbols - old_symbols
+        is_equation = len(item.equal) == len(item.sides) == 2 and not any(
+            s.is_broken or s.array for s in item.sides
+        )
+        ties = (
+            item.symbols & (old_symbols - new_symbols)
+            or len(item.symbols & times) > 1
+            or item.name in new_symbols - old_symbols
+        )
         is_near = abs(item.position - new.first.position) < 900
-        if is_equation and item.name and ties and is_near and not item.values[0].number and item not in new.items:
+        if (
+            is_equation
+            and item.name
+            and ties
+            and is_near
+            and not item.values[0].number
+            and item not in new.items
+        ):
             known = {*old_symbols, *new_symbols, *times}
-            if item.name in known or item.name in {name for other in found.values() for name in other.symbols} or item.symbols - {item.name} <= known:
+            if (
+                item.name in known
+                or item.name in {name for other in found.values() for name in other.symbols}
+                or item.symbols - {item.name} <= known
+            ):
                 found.setdefault(item.name, item)
     return [*found.values()]

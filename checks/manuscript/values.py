@@ -11,8 +11,12 @@ from derive.notation.latex_symbols import parse_name
 
 _DECIMAL = r"[-−]?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?"
 _IN_PROSE = re.compile(rf"(?<![\w\\])(\w(?:_\{{?\w\}}?)?) ?= ?({_DECIMAL})(?![\w/^]|\.\d)")
-_CHANGE = re.compile(r"(?i)\b(?:vary|varie|increas|decreas|doubl|halv|reduc|rais|lower|chang|instead|twice|except|absence|without|larger|smaller)")
-_SAME = re.compile(r"(?i)\b(?:these|this|those|above|same|baseline|default)\b[^.]{0,30}\b(?:values?|set|parameters?|choice|data)")
+_CHANGE = re.compile(
+    r"(?i)\b(?:vary|varie|increas|decreas|doubl|halv|reduc|rais|lower|chang|instead|twice|except|absence|without|larger|smaller)"
+)
+_SAME = re.compile(
+    r"(?i)\b(?:these|this|those|above|same|baseline|default)\b[^.]{0,30}\b(?:values?|set|parameters?|choice|data)"
+)
 _CYRILLIC_TWINS = str.maketrans("аеорсухтпС", "aeopcyxmnc")  # as converters misread italic letters
 _MAX_GAP = 220
 
@@ -41,11 +45,17 @@ Choice = tuple[ValueSet, dict[str, str]]
 class Values:
     def __init__(self, parameters: Collection[str], items: Sequence[Item], document: Document) -> None:
         self.parameters, self.document = parameters, document
-        ranges = (item for item in items if item.is_inequality and any(side.has_decimals for side in item.sides))
+        ranges = (
+            item for item in items if item.is_inequality and any(side.has_decimals for side in item.sides)
+        )
         self._ranges = [item.position for item in ranges if not item.symbols.isdisjoint(parameters)]
         self._cells = {item.position: item for item in items if not item.relations}
         span = range(max(items[0].position - 3000, 0), items[-1].position + 3000) if items else range(0)
-        found = [*(a for item in items for a in self._in_formula(item)), *self._in_prose(span), *self._in_tables(span)]
+        found = [
+            *(a for item in items for a in self._in_formula(item)),
+            *self._in_prose(span),
+            *self._in_tables(span),
+        ]
         self.assignments = sorted(found, key=lambda assignment: assignment.position)
         self.sets: list[ValueSet] = []
         for column in sorted({assignment.column for assignment in found}):
@@ -107,17 +117,24 @@ class Values:
         groups: list[list[Assignment]] = []
         for assignment in assignments:
             is_near = bool(groups) and assignment.position - groups[-1][-1].position < _MAX_GAP
+            is_near = is_near and (assignment.item is None) == (groups[-1][-1].item is None)
             if not is_near or any(other.name == assignment.name for other in groups[-1]):
                 groups.append([])
             groups[-1].append(assignment)
         for group in (group for group in groups if 2 * len(group) > len(self.parameters)):
             first = group[0]
-            reference = (first.item.label.split(" ")[0] if first.item else "") or self._table_name(first.position)
+            reference = (first.item.label.split(" ")[0] if first.item else "") or self._table_name(
+                first.position
+            )
             values = {assignment.name: assignment.value for assignment in group}
-            self.sets.append(ValueSet(f"set{len(self.sets) + 1}", first.position, group[-1].position, values, reference))
+            self.sets.append(
+                ValueSet(f"set{len(self.sets) + 1}", first.position, group[-1].position, values, reference)
+            )
 
     def _table_name(self, position: int) -> str:
-        return ["", *re.findall(r"\bTable \(?\d+", self.document.prose[max(position - 500, 0) : position])][-1]
+        return ["", *re.findall(r"\bTable \(?\d+", self.document.prose[max(position - 500, 0) : position])][
+            -1
+        ]
 
     def between(self, start: int, stop: int) -> list[Assignment]:
         low, high = (bisect_left(self.assignments, end, key=lambda a: a.position) for end in (start, stop))
@@ -143,7 +160,9 @@ class Values:
             since = self.between(after, position)[-20:] if after else []
             filling = {k: v for s in reversed(ranked) for k, v in s.values.items() if k not in base.values}
             for group in (so_far, own, [], since, *([a] for a in own[:4]), *([a] for a in since[:-4:-1])):
-                overrides = filling | {a.name: a.value for a in group if base.values.get(a.name) != a.value or a is not group[0]}
+                overrides = filling | {
+                    a.name: a.value for a in group if base.values.get(a.name) != a.value or a is not group[0]
+                }
                 if (base, overrides) not in found and {*base.values, *overrides} >= {*self.parameters}:
                     found.append((base, overrides))
         if not found:
@@ -151,10 +170,21 @@ class Values:
         base = found[0][0]
         start = max(paragraph.start, min(base.stop, position))
         changes = self.between(base.stop + 1, sentence.stop)
-        is_anchored = base in cited or base.stop >= paragraph.start or (position - base.stop < 300 and not changes) or (_SAME.search(words) and not changes) or not (changes or self.sets[1:])
+        is_anchored = (
+            base in cited
+            or base.stop >= paragraph.start
+            or (position - base.stop < 300 and not changes)
+            or (_SAME.search(words) and not changes)
+            or not (changes or self.sets[1:])
+        )
+        restated = {a.name for a in self.between(paragraph.start, sentence.stop)}
+        is_anchored = is_anchored or (not self.sets[1:] and {a.name for a in changes} <= restated)
         is_stated = not _CHANGE.search(document.words(range(start, sentence.stop))) or bool(found[0][1])
         # Once the text has begun to vary parameters, a number may rest on a value that it does not repeat.
-        is_varying = any(base.stop < at < sentence.start for at in (*self._ranges, *(a.position for a in changes if "." in a.value)))
+        is_varying = any(
+            base.stop < at < sentence.start
+            for at in (*self._ranges, *(a.position for a in changes if "." in a.value))
+        )
         is_stated &= not is_varying or bool(self.between(paragraph.start, sentence.stop))
         names = [a.name for a in self.between(sentence.start, sentence.stop)]
         return found, bool(is_anchored) and is_stated and len(names) == len(set(names))

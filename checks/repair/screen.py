@@ -175,7 +175,11 @@ def usable_names(context: Context) -> list[str]:
     named = set(sorted_symbols(context.built)) | set(context.point.unknowns if context.point else ())
     foreign = {s.name for s in context.setting.coordinates if s not in named}
     names = [n for n in context.values if n in context.lexicon.symbols and n not in foreign and "," not in n]
-    names += [n for n, d in context.definitions.items() if not d.parameters and n in context.namespace.used]
+    names += [
+        n
+        for n, d in context.definitions.items()
+        if not d.parameters and (n in context.namespace.used or n in context.own_definitions)
+    ]
     return sorted(dict.fromkeys(names), key=lambda name: name in context.lexicon.states)
 
 

@@ -44,6 +44,15 @@ class Chart:
     def with_value(self, symbol: Symbol, value: Expr) -> "Chart":
         return replace(self, solved={**self.solved, symbol: value})
 
+    def reaches(self, expression: Expr, symbol: Symbol) -> bool:
+        """Whether an expression rests on a symbol, even one that cancels, and so cannot be its value."""
+        seen, waiting = set[Symbol](), [*symbols_in(expression)]
+        while waiting:
+            if (found := waiting.pop()) not in seen:
+                seen.add(found)
+                waiting += symbols_in(self.solved[found]) if found in self.solved else ()
+        return symbol in seen
+
     def resolved(self, expression: Expr) -> Expr:
         """Return an expression with no solved symbol left in it."""
         while not symbols_in(expression).isdisjoint(self.solved):

@@ -18,7 +18,7 @@ class Result:
         self._claim, self._audit = claim, audit
         self.id: str = claim.id
         self.kind: str = claim.kind
-        self.source: str = audit.source
+        self.source: str = claim.file or audit.source
         self.line: int = claim.line
         self.verdict: Verdict = claim.verdict
         self.holds: bool = claim.verdict.holds

@@ -26,7 +26,13 @@ def register(commands: Commands) -> None:
     audit.add_argument(
         "--json", action="store_const", const="json", dest="format", help="the same as --format json"
     )
-    audit.add_argument("--diff", action="store_const", const="diff", dest="format", help="print the repairs as a patch to the manuscript")
+    audit.add_argument(
+        "--diff",
+        action="store_const",
+        const="diff",
+        dest="format",
+        help="print the repairs as a patch to the manuscript",
+    )
     audit.add_argument(
         "--jobs", type=positive(int), metavar="N", help="worker processes (default: one for each core)"
     )

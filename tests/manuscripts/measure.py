@@ -50,7 +50,9 @@ def plant_slips(path):
         text = clean.texts[slip["file"]]
         assert text.count(slip["old"]) == 1
         line = text.partition(slip["old"])[0].count("\n") + 1
-        slipped = Manuscript(clean.source, {**clean.texts, slip["file"]: text.replace(slip["old"], slip["new"])})
+        slipped = Manuscript(
+            clean.source, {**clean.texts, slip["file"]: text.replace(slip["old"], slip["new"])}
+        )
         findings = [r for r in verdicts_of(slipped) if r.is_finding]
         here = [r for r in findings if r.file == clean.cited(slip["file"]) and abs(r.line - line) <= 2]
         (result.found if here else result.missed).append((line, slip["role"], slip["new"]))
@@ -64,16 +66,26 @@ def _flat(text):
 
 def is_same_formula(first, second):
     """Whether one text is mostly the other, or lies within it."""
-    short, long = sorted((_flat(first.printed).split("=")[-1] or "", _flat(second.printed)), key=len)
-    short = short if len(short) > 3 else min(_flat(first.printed), _flat(second.printed), key=len)
-    long = long if len(long) > 3 else max(_flat(first.printed), _flat(second.printed), key=len)
-    shared = sum(b.size for b in SequenceMatcher(None, short, long, autojunk=False).get_matching_blocks() if b.size > 3)
-    return shared >= 0.85 * len(short)
+    whole = _flat(first.printed), _flat(second.printed)
+    for one, other in (whole, (whole[0].partition("=")[2], whole[1]), (whole[1].partition("=")[2], whole[0])):
+        short, long = sorted((one, other), key=len)
+        blocks = SequenceMatcher(None, short, long, autojunk=False).get_matching_blocks()
+        if (
+            len(short) > 8
+            and (first.kind == second.kind or {first.kind, second.kind} & {"identity"})
+            and sum(b.size for b in blocks if b.size > 3) >= 0.85 * len(short)
+        ):
+            return True
+    return False
 
 
-def is_algebraic(result):
-    is_inequality = re.search(r"\\le|\\ge|<|>", result.printed) and result.kind in ("flow", "identity")
-    return not (result.has_values or result.kind in THEOREM_KINDS or is_inequality)
+def is_algebraic(claim):
+    is_inequality = re.search(r"\\[lg]eq?(?![a-z])|<|>", claim.text("printed")) and claim.kind in (
+        "flow",
+        "identity",
+    )
+    is_theorem = claim.kind in (*THEOREM_KINDS, "transversality") or claim.get("relation", "=") != "="
+    return not (claim.has_values or is_theorem or is_inequality)
 
 
 def is_wrong(result):
@@ -96,11 +108,12 @@ def compare_with_bundled(text, bundled):
     faulty = []
     for claim in audit.claims:
         theirs = ClaimResult.of(claim, Verdict.UNDECIDED, "")
-        if is_algebraic(theirs) or any(is_same_formula(theirs, own) for own in found):
+        if is_algebraic(claim) or any(is_same_formula(theirs, own) for own in found):
             theirs = next(results := results_for(setting, claim))
             theirs = next(results) if theirs.verdict is Verdict.UNREADABLE else theirs
             faulty += [theirs] * theirs.is_finding
-    for theirs in filter(is_algebraic, faulty):
+    algebraic = {claim.id for claim in audit.claims if is_algebraic(claim)}
+    for theirs in (theirs for theirs in faulty if theirs.id in algebraic):
         is_reported = any(is_same_formula(theirs, own) for own in found)
         (result.reported if is_reported else result.missed).append(theirs)
     refuted = [own for own in found if own.verdict is Verdict.REFUTED]

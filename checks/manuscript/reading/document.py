@@ -9,11 +9,15 @@ from functools import cached_property
 from checks.manuscript.reading.traced import Sources, Traced
 
 MARK, SECTION, BLOCK = "\ue000", "\ue001", "\ue002"  # a formula; a heading; a theorem or table begins
-DISPLAYS = "equation align alignat flalign gather multline eqnarray displaymath dmath IEEEeqnarray numcases empheq".split()
-_ABBREVIATION = r"(?<!\bEq)(?<!\bEqs)(?<!\beq)(?<!\bFig)(?<!\bfig)(?<!\bFigs)(?<!\bi\.e)(?<!\be\.g)(?<!\bcf)(?<!\bal)"
+DISPLAYS = """equation align alignat flalign gather multline eqnarray displaymath dmath IEEEeqnarray
+    numcases empheq""".split()
+_ABBREVIATION = (
+    r"(?<!\bEq)(?<!\bEqs)(?<!\beq)(?<!\bFig)(?<!\bfig)(?<!\bFigs)(?<!\bi\.e)(?<!\be\.g)(?<!\bcf)(?<!\bal)"
+)
 _SENTENCE_END = re.compile(rf"{_ABBREVIATION}[.!?]\**(?=\s+[^a-z\s])|\n\n|{SECTION}|{BLOCK}")
 _NAMED_BLOCK = re.compile(
-    r"(?:^|(?<=\n)|(?<=\*\*))[ *_]*((?:Proof of )?(?:Theorem|Lemma|Proposition|Corollary|Example|Remark|Table|Figure)"
+    r"(?:^|(?<=\n)|(?<=\*\*))[ *_]*((?:Proof of )?(?:Theorem|Lemma|Proposition|Corollary|Example"
+    r"|Remark|Table|Figure)"
     r"\s*\(?[A-Z]?\d+(?:\.\d+)*)"
 )
 
@@ -27,7 +31,9 @@ class Formula:
     labels: list[tuple[int, str]] = field(default_factory=list)  # each with the offset where its rows end
 
     def label_at(self, offset: int) -> str:
-        return next((label for end, label in self.labels if offset < end), self.labels[-1][1] if self.labels else "")
+        return next(
+            (label for end, label in self.labels if offset < end), self.labels[-1][1] if self.labels else ""
+        )
 
 
 @dataclass
@@ -45,7 +51,11 @@ class Document:
 
     @cached_property
     def _paragraphs(self) -> list[int]:
-        return [0, *(match.end() for match in re.finditer(f"\n\n|{SECTION}|{BLOCK}", self.prose)), len(self.prose)]
+        return [
+            0,
+            *(match.end() for match in re.finditer(f"\n\n|{SECTION}|{BLOCK}", self.prose)),
+            len(self.prose),
+        ]
 
     @cached_property
     def _sections(self) -> list[int]:
@@ -53,7 +63,10 @@ class Document:
 
     @cached_property
     def _blocks(self) -> list[tuple[int, str]]:
-        return [(match.start(1), match[1].removeprefix("Proof of ")) for match in _NAMED_BLOCK.finditer(self.prose)]
+        return [
+            (match.start(1), match[1].removeprefix("Proof of "))
+            for match in _NAMED_BLOCK.finditer(self.prose)
+        ]
 
     def sentence(self, position: int) -> range:
         return _around(self._sentences, position)
@@ -76,7 +89,9 @@ class Document:
 
     def near(self, position: int, reach: int = 300) -> str:
         """Return the sentence, and some of the section before it."""
-        start = max(self.section(position).start, min(position - reach, position - len(self.before(position))))
+        start = max(
+            self.section(position).start, min(position - reach, position - len(self.before(position)))
+        )
         return self.prose[start : position + 1] + self.after(position)
 
     def block_name(self, position: int) -> str:
@@ -120,7 +135,10 @@ class Builder:
             del self._parts[last:]
         else:
             self.formulas.append(Formula(text, is_display, 0, offset))
-        closing = re.search(r"([.,])(?:\s|\\[,;!\\]|\\q?quad|\\(?:tag|label|end)\*?\{[^{}]*\}|\([\d.a-z]+\))*$", text.text[-160:])
+        closing = re.search(
+            r"([.,])(?:\s|\\[,;!\\]|\\q?quad|\\(?:tag|label|end)\*?\{[^{}]*\}|\([\d.a-z]+\))*$",
+            text.text[-160:],
+        )
         is_stop = closing and not text.text[-160:][: closing.start()].endswith("\\right")
         self._parts.append(("\ue003" if is_display else MARK) + (closing[1] if closing and is_stop else ""))
         return self.formulas[-1]
@@ -131,13 +149,17 @@ class Builder:
         if last is None or self._parts[last] not in (MARK, "\ue003"):
             return None
         is_open = re.search(r"(?:[-+=]|\\times|\\cdot)[\s&]*$", self.formulas[-1].text.text[-20:])
-        goes_on = re.match(r"[\s&]*(?:\\q?quad\s*)*(?:[+=]|\\(?:times|cdot|leq?|geq?)\b|-(?=[^=<>]*$))", text.text)
+        goes_on = re.match(
+            r"[\s&]*(?:\\q?quad\s*)*(?:[+=]|\\(?:times|cdot|leq?|geq?)\b|-(?=[^=<>]*$))", text.text
+        )
         return last if is_open or (goes_on and is_display == self.formulas[-1].is_display) else None
 
     def prose(self) -> str:
         text = re.sub(r"[ \xa0]+", " ", "".join(self._parts))
         text = re.sub(r" ?\n[ \n]*", lambda gap: "\n\n" if gap[0].count("\n") > 1 else "\n", text)
-        text = re.sub(r"[ \n]*\ue003(?:(\.)|(,?)[ \n]*)", lambda m: f" {MARK}." if m[1] else f" {MARK}{m[2]} ", text)
+        text = re.sub(
+            r"[ \n]*\ue003(?:(\.)|(,?)[ \n]*)", lambda m: f" {MARK}." if m[1] else f" {MARK}{m[2]} ", text
+        )
         for formula, mark in zip(self.formulas, re.finditer(MARK, text), strict=True):
             formula.position = mark.start()
         return text

@@ -11,7 +11,9 @@ from checks.limits import MAX_INCLUDED_FILES
 from checks.text_files import read_text
 
 SUFFIXES = (".tex", ".md", ".rmd", ".qmd", ".txt", ".markdown", ".ltx")
-INCLUDE = re.compile(r"\\(?:input|include|subfile)(?![A-Za-z])\s*\{?\s*\"?([^{}\\%\n\"]+)|\{\{<\s*include\s+(\S+)\s*>\}\}")
+INCLUDE = re.compile(
+    r"\\(?:input|include|subfile)(?![A-Za-z])\s*\{?\s*\"?([^{}\\%\n\"]+)|\{\{<\s*include\s+(\S+)\s*>\}\}"
+)
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,10 @@ def spellings(wanted: str) -> list[str]:
 def included_by(text: str) -> list[str]:
     uncommented = re.sub(r"(?m)(?<!\\)%.*", "", text)
     packages = re.findall(r"\\usepackage\s*\{([\w/.-]+)\}", uncommented)
-    return [*(match[1] or match[2] for match in INCLUDE.finditer(uncommented)), *(name + ".sty" for name in packages)]
+    return [
+        *(match[1] or match[2] for match in INCLUDE.finditer(uncommented)),
+        *(name + ".sty" for name in packages),
+    ]
 
 
 def load_manuscript(path: Path, source: str) -> Manuscript:

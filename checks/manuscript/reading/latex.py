@@ -14,7 +14,8 @@ from checks.manuscript.reading.traced import Traced
 _BY_ROW = ("align", "alignat", "flalign", "gather", "eqnarray", "IEEEeqnarray", "numcases", "empheq")
 _HEADINGS = ("part", "chapter", "section", "subsection", "subsubsection", "paragraph", "frametitle")
 _THEOREMS = {name: name.title() for name in "theorem lemma proposition corollary example remark".split()}
-_SILENT = "label cite citep citet includegraphics usepackage documentclass vspace hspace footnote bibliography".split()
+_SILENT = """label cite citep citet includegraphics usepackage documentclass vspace hspace footnote
+    bibliography""".split()
 _ROW_EVENT = re.compile(r"\\begin\b|\\end\b|\\\\|\\.|[{}]")
 _EXTRA_ARGUMENTS = re.compile(r"\s*(?:\[[^\n]*\](?=\s*\{))?\s*\{[^{}]*\}")
 
@@ -23,7 +24,9 @@ _EXTRA_ARGUMENTS = re.compile(r"\s*(?:\[[^\n]*\](?=\s*\{))?\s*\{[^{}]*\}")
 def _context() -> Any:
     context = macrospec.LatexContextDb()
     headings = [macrospec.MacroSpec(name, "*[{") for name in (*_HEADINGS, *_SILENT, "caption", "title")]
-    references = [macrospec.MacroSpec(name, "{") for name in ("ref", "eqref", "cref", "Cref", "autoref", "ensuremath")]
+    references = [
+        macrospec.MacroSpec(name, "{") for name in ("ref", "eqref", "cref", "Cref", "autoref", "ensuremath")
+    ]
     tables = [macrospec.EnvironmentSpec(name, "[{") for name in ("tabular", "longtable")]
     context.add_context_category("structure", macros=[*headings, *references], environments=tables)
     context.set_unknown_macro_spec(macrospec.MacroSpec(""))
@@ -37,7 +40,9 @@ class LatexReader:
     def __init__(self, text: Traced) -> None:
         self.text, self.builder, self.title = text, Builder(), ""
         source = text.text
-        self.theorems = _THEOREMS | dict(re.findall(r"\\newtheorem\*?\s*\{(\w+)\}\s*(?:\[\w+\])?\s*\{(\w+)", source))
+        self.theorems = _THEOREMS | dict(
+            re.findall(r"\\newtheorem\*?\s*\{(\w+)\}\s*(?:\[\w+\])?\s*\{(\w+)", source)
+        )
         within = re.search(r"\\numberwithin\s*\{equation\}\s*\{(\w+)\}", source)
         self.within = within[1] if within else "chapter" if "\\chapter" in source else ""
         self.counts: Counter[str] = Counter()
@@ -72,7 +77,9 @@ class LatexReader:
                 self.builder.say(re.sub(r"\s+", " ", text).replace("&", "\t") if self.in_table else text)
             elif isinstance(node, latexwalker.LatexMathNode):
                 opening, closing = node.delimiters
-                self._formula(node.pos + len(opening), node.pos + node.len - len(closing), node.displaytype == "display")
+                self._formula(
+                    node.pos + len(opening), node.pos + node.len - len(closing), node.displaytype == "display"
+                )
             elif isinstance(node, latexwalker.LatexGroupNode):
                 self._walk(node.nodelist)
             elif isinstance(node, latexwalker.LatexEnvironmentNode):
@@ -114,7 +121,9 @@ class LatexReader:
         if name in DISPLAYS or name == "math":
             source = self.text.text
             start, end = source.index("}", node.pos) + 1, source.rfind("\\end", node.pos, node.pos + node.len)
-            if name in ("alignat", "IEEEeqnarray", "empheq") and (extra := _EXTRA_ARGUMENTS.match(source, start)):
+            if name in ("alignat", "IEEEeqnarray", "empheq") and (
+                extra := _EXTRA_ARGUMENTS.match(source, start)
+            ):
                 start = extra.end()
             is_numbered = name == node.environmentname and "math" not in name
             self._formula(start, max(start, end), name != "math", is_numbered, name in _BY_ROW)
@@ -130,15 +139,19 @@ class LatexReader:
             self._step("equation")
             self.latest, self.letter = self._number(), 0
         elif name in ("frame", "proof") or self.in_table:
-            self.builder.say("\n" if self.in_table else "\n\n")
+            self.builder.say("\n" if self.in_table else "\n\n" + SECTION * (name == "frame"))
         self._walk(node.nodelist)
-        self.builder.say(f"{BLOCK}\n" if name in (*self.theorems, "table", "figure", "frame", "proof") else " ")
+        self.builder.say(
+            f"{BLOCK}\n" if name in (*self.theorems, "table", "figure", "frame", "proof") else " "
+        )
         self.in_table, self.letter = outer
 
     def _number(self) -> str:
         return f"{self.counts[self.within]}." * bool(self.within) + str(self.counts["equation"])
 
-    def _formula(self, start: int, end: int, is_display: bool, is_numbered: bool = False, by_row: bool = False) -> None:
+    def _formula(
+        self, start: int, end: int, is_display: bool, is_numbered: bool = False, by_row: bool = False
+    ) -> None:
         formula = self.builder.show(self.text[start:end], start, is_display=is_display)
         if is_display:
             self._label(formula, is_numbered, by_row)

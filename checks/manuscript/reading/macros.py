@@ -13,7 +13,9 @@ _TOKEN = re.compile(r"\s*(\\[A-Za-z@]+|\\.|[^\s])", re.DOTALL)
 _BRACE = re.compile(r"\\.|[{}]|%[^\n]*", re.DOTALL)
 _OPTION = re.compile(r"\s*\[([^\[\]]*)\]")
 _OVERLAY = re.compile(r"<[-+.,\d |a-z@:()]*>")
-_VERBATIM = re.compile(r"\\begin\s*\{(comment|[Vv]erbatim\*?|lstlisting|minted|tikzpicture|thebibliography)\}")
+_VERBATIM = re.compile(
+    r"\\begin\s*\{(comment|[Vv]erbatim\*?|lstlisting|minted|tikzpicture|thebibliography)\}"
+)
 _CONDITIONAL = re.compile(r"\\(if(?!f\b|thenelse)[a-z]*|else|fi)(?![A-Za-z])")
 _COMMANDS = ("\\newcommand", "\\renewcommand", "\\providecommand", "\\DeclareRobustCommand")
 _INCLUDES = ("\\input", "\\include", "\\subfile", "\\usepackage")
@@ -65,7 +67,9 @@ class Expander:
         self._parts.append(part)
         self._length += len(part)
         if self._length > MAX_EXPANDED_LENGTH:
-            raise self._refuse(part.origin, f"the text expands to more than {MAX_EXPANDED_LENGTH:,} characters")
+            raise self._refuse(
+                part.origin, f"the text expands to more than {MAX_EXPANDED_LENGTH:,} characters"
+            )
 
     def _expand(self, text: Traced, depth: int) -> None:
         self._expansions += 1
@@ -162,7 +166,11 @@ class Expander:
     def _call(self, text: Traced, match: re.Match[str], depth: int) -> int:
         word = re.sub(r"\s", "", match[0])
         macro, arguments = self.macros[word], list[Traced]()
-        end = overlay.end() if macro is _PACKAGES.get(word) and (overlay := _OVERLAY.match(text.text, match.end())) else match.end()
+        end = (
+            overlay.end()
+            if macro is _PACKAGES.get(word) and (overlay := _OVERLAY.match(text.text, match.end()))
+            else match.end()
+        )
         if macro.default is not None:
             option = _OPTION.match(text.text, end)
             arguments.append(text[option.start(1) : option.end(1)] if option else Traced.made(macro.default))
@@ -179,7 +187,11 @@ class Expander:
         for number, piece in enumerate(re.split(r"(?<!#)#([1-9])", macro.body)):
             if parts and re.search(r"\\[A-Za-z]+$", getattr(parts[-1], "text", "")[-30:]):
                 parts.append(Traced.made(" ", *span))
-            parts += arguments[int(piece) - 1 : int(piece)] if number % 2 else [Traced.made(piece.replace("##", "#"), *span)]
+            parts += (
+                arguments[int(piece) - 1 : int(piece)]
+                if number % 2
+                else [Traced.made(piece.replace("##", "#"), *span)]
+            )
         if sum(map(len, parts)) > MAX_EXPANDED_LENGTH // 10:
             raise self._refuse(span[0], f"the macro {word} expands without end; does it use itself?")
         self._expand(Traced.join(parts), depth + 1)
@@ -192,7 +204,9 @@ def _argument(text: Traced, position: int) -> tuple[Traced, int]:
     if token is None:
         return text[0:0], len(text)
     level = 0
-    for brace in _BRACE.finditer(text.text, token.start(1), token.end() + _MAX_ARGUMENT) if token[1] == "{" else ():
+    for brace in (
+        _BRACE.finditer(text.text, token.start(1), token.end() + _MAX_ARGUMENT) if token[1] == "{" else ()
+    ):
         level += (brace[0] == "{") - (brace[0] == "}")
         if not level:
             return text[token.end() : brace.start()], brace.end()

@@ -20,7 +20,9 @@ _MATH = re.compile(
 )
 _NUMBER = r"\(([A-Z]?\.?\d+(?:\.\d+)*[a-z]?)\)"
 _LABEL_AFTER = re.compile(rf"[ \t]*\n?[ \t]*(?:{_NUMBER}(?=[ \t]*(?:\n|$))|\{{#([\w:-]+)\}})")
-_LABEL_INSIDE = re.compile(rf"\\tag\*?\s*\{{([^{{}}]*)\}}|(?:[\s,.]|quad){_NUMBER}\s*$|\(\\#([\w:-]+)\)|\\label\{{([^{{}}]*)\}}")
+_LABEL_INSIDE = re.compile(
+    rf"\\tag\*?\s*\{{([^{{}}]*)\}}|(?:[\s,.]|quad){_NUMBER}\s*$|\(\\#([\w:-]+)\)|\\label\{{([^{{}}]*)\}}"
+)
 _WORDS = re.compile(r"(?<![\\{\w])[A-Za-z]{2,} +[a-z]{2,} +[a-z]{2,} +[a-z]{2,} +[a-z]{2,}")
 
 
@@ -29,17 +31,26 @@ def without_code(text: Traced) -> tuple[Traced, str]:
     source, title = text.text, ""
     if front := _FRONT_MATTER.match(source):
         title = found[1].strip("\"' ") if (found := re.search(r"^title:(.*)", front[0], re.MULTILINE)) else ""
-        source = re.sub(r"(?m)^(?!.*\\(?:re)?newcommand).*", lambda m: " " * len(m[0]), front[0]) + source[front.end() :]
+        source = (
+            re.sub(r"(?m)^(?!.*\\(?:re)?newcommand).*", lambda m: " " * len(m[0]), front[0])
+            + source[front.end() :]
+        )
     lines = source.split("\n")
     # A converter repeats each page's head in the middle of the text.
     keys = [re.sub(r"[\s#]", "", line) for line in lines]
-    heads = {key for key, count in Counter(keys).items() if count > 3 and len(key) > 12 and not re.search(r"[\\$=|]", key)}
+    heads = {
+        key
+        for key, count in Counter(keys).items()
+        if count > 3 and len(key) > 12 and not re.search(r"[\\$=|]", key)
+    }
     lines = [" " * len(line) if key in heads else line for line, key in zip(lines, keys, strict=True)]
     parser = MarkdownIt("commonmark").disable(["inline", "code", "lheading", "reference"])
     for token in parser.parse("\n".join(lines)):
         first, last = token.map or (0, 0)
         if token.type == "fence" and token.info.strip() == "math" and last - first > 2:
-            lines[first], lines[last - 1] = ("$$".ljust(len(lines[k]))[: len(lines[k])] for k in (first, last - 1))
+            lines[first], lines[last - 1] = (
+                "$$".ljust(len(lines[k]))[: len(lines[k])] for k in (first, last - 1)
+            )
         elif token.type == "fence":
             lines[first:last] = [" " * len(line) for line in lines[first:last]]
         elif token.type == "heading_open":
@@ -65,12 +76,16 @@ def read_markdown(text: Traced, builder: Builder) -> list[tuple[int, Traced]]:
         builder.say(_plain(source[done : match.start()]))
         inside = _LABEL_INSIDE.search(body)
         is_display = group not in ("inline", "round") or "\\tag" in body
-        formula = builder.show(text[match.start(group) : match.end(group)], match.start(group), is_display=is_display)
+        formula = builder.show(
+            text[match.start(group) : match.end(group)], match.start(group), is_display=is_display
+        )
         after = _LABEL_AFTER.match(source, position) if is_display else None
         done = position = after.end() if after else position
         if is_display and (label := inside or after):
             name = label[label.lastindex or 0]
-            formula.labels.append((len(formula.text), f"({name})" if len(name) < 8 and ":" not in name else name))
+            formula.labels.append(
+                (len(formula.text), f"({name})" if len(name) < 8 and ":" not in name else name)
+            )
     builder.say(_plain(source[done:]))
     return comments
 
@@ -78,4 +93,6 @@ def read_markdown(text: Traced, builder: Builder) -> list[tuple[int, Traced]]:
 def _plain(text: str) -> str:
     text = re.sub(r"</t[dh]>| ?\| ?", "\t", re.sub(r"</tr>", "\n", text))
     text = re.sub(r"<sub>(\w+)</sub>", r"_{\1}", text)
-    return re.sub(r"(?m)^[ \t]*(?:[-*+•]|\d+[.)-])[ \t]+", "\n", re.sub(r"</?[a-z]+(?: [^<>]{0,200})?>", "", text))
+    return re.sub(
+        r"(?m)^[ \t]*(?:[-*+•]|\d+[.)-])[ \t]+", "\n", re.sub(r"</?[a-z]+(?: [^<>]{0,200})?>", "", text)
+    )

@@ -21,18 +21,25 @@ def read_document(manuscript: Manuscript) -> Document:
             return sources.add(manuscript.cited(found), manuscript.texts[found])
         if not wanted.endswith(".sty"):
             line = sources.place(origin)[1]
-            warnings.append(f"Line {line} includes {wanted}, which is no file within the manuscript's folder.")
+            warnings.append(
+                f"Line {line} includes {wanted}, which is no file within the manuscript's folder."
+            )
         return None
 
     def with_includes(part: Traced, depth: int = 0) -> Traced:
         if depth > MAX_MACRO_DEPTH or len(part) * depth > 10 * sum(map(len, manuscript.texts.values())):
-            raise InputError(*sources.place(part.origin), "included files nest too deeply; does one include itself?")
+            raise InputError(
+                *sources.place(part.origin), "included files nest too deeply; does one include itself?"
+            )
         return part.sub(
-            _QUARTO_INCLUDE, lambda m: with_includes(include(m[1], part.starts[m.start()]) or part[0:0], depth + 1)
+            _QUARTO_INCLUDE,
+            lambda m: with_includes(include(m[1], part.starts[m.start()]) or part[0:0], depth + 1),
         )
 
     whole = sources.add(manuscript.source, text)
-    is_latex = name.lower().endswith((".tex", ".ltx")) or (name.lower().endswith(".txt") and "\\documentclass" in text)
+    is_latex = name.lower().endswith((".tex", ".ltx")) or (
+        name.lower().endswith(".txt") and "\\documentclass" in text
+    )
     if is_latex:
         from checks.manuscript.reading.latex import LatexReader
 

@@ -67,7 +67,9 @@ class Sources:
             self.texts.append(text)
             self._breaks.append([match.end() for match in re.finditer("\n", text)])
         base = self.bases[self.names.index(name)]
-        return Traced(text, array("i", range(base, base + len(text))), array("i", range(base + 1, base + len(text) + 1)))
+        return Traced(
+            text, array("i", range(base, base + len(text))), array("i", range(base + 1, base + len(text) + 1))
+        )
 
     def place(self, origin: int) -> tuple[str, int]:
         """Return the file and the line."""

@@ -16,7 +16,9 @@ _MAX_BLOCKS = 12
 
 def says(scope: Scope, item: Item, pattern: str, reach: int = 0) -> bool:
     """Whether the statement's sentence, or the text so far before it, has certain words."""
-    return bool(re.search(pattern, scope.document.near(item.position, reach) + " " + item.lead, re.IGNORECASE))
+    return bool(
+        re.search(pattern, scope.document.near(item.position, reach) + " " + item.lead, re.IGNORECASE)
+    )
 
 
 def blocks(scope: Scope, size: int) -> list[dict[str, Any]]:
@@ -30,7 +32,10 @@ def blocks(scope: Scope, size: int) -> list[dict[str, Any]]:
 def in_force(scope: Scope, item: Item, reading: Reading) -> Iterator[Reading]:
     """A formula just after a Jacobian at a critical value is likely meant there too."""
     if scope.anchor and scope.anchor[1].special and scope.anchor[1].place is reading.place:
-        is_close = scope.anchor[0].position in scope.document.section(item.position)
+        is_close = (
+            scope.anchor[0].position in scope.document.section(item.position)
+            and item.position - scope.anchor[0].position < 1500
+        )
         yield from [replace(reading, special=scope.anchor[1].special)] * is_close
     yield reading
 
@@ -62,7 +67,9 @@ def proposed(
     value: Side | None = None,
 ) -> Candidate:
     """Return a candidate for each reading at each place. A number is read at the likely parameter values."""
-    placed = [replace(reading, place=place) for place in places for reading in readings] if places else readings
+    placed = (
+        [replace(reading, place=place) for place in places for reading in readings] if places else readings
+    )
     sides = readings[0].sides if readings else []
     if is_numerical(scope, sides):
         valued, is_evident = with_values(scope, item, placed)
@@ -71,7 +78,9 @@ def proposed(
     if scope.parameters and not any(set(side.symbols) - {"i", *readings[0].own} for side in sides):
         valued, is_evident = with_values(scope, item, placed)
         is_example = any(found.stop <= item.position < found.stop + 1500 for found in scope.values.sets)
-        symbolic = valued[: len(placed)] + symbolic + valued[len(placed) :] if is_example else symbolic + valued
+        symbolic = (
+            valued[: len(placed)] + symbolic + valued[len(placed) :] if is_example else symbolic + valued
+        )
         confidence = Confidence.POSSIBLE if is_example and not (is_evident and valued) else confidence
     return Candidate(item, subject, confidence, symbolic, value)
 

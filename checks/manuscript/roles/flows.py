@@ -14,7 +14,11 @@ from derive.notation.statements import EQUALS, statements
 from derive.notation.system import state_of_rate
 from derive.notation.tokens import T
 
-_OF_A_SUM = re.compile(r"\\[dt]?frac\s*\{\s*(?:\\mathrm\s*\{d\}|d)\s*(?P<upper>.*?)\}\s*\{\s*(?:\\mathrm\s*\{d\}|d)\s*t\s*\}(?P<after>.*)", re.DOTALL)
+_OF_A_SUM = re.compile(
+    r"\\[dt]?frac\s*\{\s*(?:\\mathrm\s*\{d\}|d)\s*(?P<upper>.*?)\}\s*\{\s*(?:\\mathrm\s*\{d\}|d)\s*t\s*\}(?P<after>.*)",
+    re.DOTALL,
+)
+_LOST_ACCENT = re.compile(r"frac\s*\{(\w)\}\s*\{\1\}")  # as in ln(x/x)
 _INTEGRAND = re.compile(r"\\int_\{?0\}?\^\{?t\}?(.*?)(?:\\[,;])?\s*d\s*(?:s|u|\\tau)\b", re.DOTALL)
 
 
@@ -37,17 +41,32 @@ def _functions(scope: Scope, item: Item) -> list[Side]:
         group = match and ("upper" if match["upper"].strip() else "after")
         side = _side_of(first.text[slice(*match.span(group))], item) if match and group else None
         return [side] if side and not side.is_broken else []
-    if len(first.tokens) > 1 and (first.tokens[1].kind not in (T.OPEN, T.BAR, T.CLOSE) or any(t.kind is T.SIGN for t in first.tokens)):
+    if len(first.tokens) > 1 and (
+        first.tokens[1].kind not in (T.OPEN, T.BAR, T.CLOSE) or any(t.kind is T.SIGN for t in first.tokens)
+    ):
         return []
     if name in scope.symbols:
         side = _side_of(Traced.made(name), item)
         return [side] if side and name not in scope.states else []
-    found = [side for d in scope.glossary.choices(name, item) for side in scope.glossary.bodies(d)[:1] if d.position < item.position + 200]
-    return [side for side in found if _depends_on_states(scope, item, side)][:2]
+    found = [
+        side
+        for d in scope.glossary.choices(name, item)
+        for side in scope.glossary.bodies(d)[:1]
+        if d.position < item.position + 200
+    ]
+    return [
+        side
+        for side in found
+        if _depends_on_states(scope, item, side) and not _LOST_ACCENT.search(side.text.text)
+    ][:2]
 
 
 def _constants(scope: Scope, function: Side) -> frozenset[str]:
-    return frozenset(n for n in function.symbols if n not in scope.symbols and scope.places.state_of(n) is None and n != "e")
+    return frozenset(
+        n
+        for n in function.symbols
+        if n not in scope.symbols and scope.places.state_of(n) is None and n != "e"
+    )
 
 
 def derivative_along_solutions(scope: Scope, item: Item) -> Iterator[Candidate]:
@@ -59,28 +78,65 @@ def derivative_along_solutions(scope: Scope, item: Item) -> Iterator[Candidate]:
             if written[0] not in "<>" or relation[0] not in ("=", written[0]):
                 return
             relation = written[0] + "="
-        if side.number == "0" and (relation != "=" or len(sides) == 1) or not side.tokens:
+        if (side.number == "0" and (relation != "=" or len(sides) == 1)) or not side.tokens:
             continue
         own = frozenset(filter(None, [state_of_rate(item.sides[0].tokens[0])])) & set(side.symbols)
         readings = []
         for function in functions:
             named = Traced.join([*(f"{name} = " for name in own if name not in scope.symbols), function.text])
             keys = {"function": named, **({"relation": relation} if relation != "=" else {})}
-            reading = Reading("flow", side.text, [side, function], None, keys, own, _constants(scope, function))
-            has_point = any(scope.places.state_of(name) is not None for name in (*function.symbols, *side.symbols))
+            reading = Reading(
+                "flow", side.text, [side, function], None, keys, own, _constants(scope, function)
+            )
+            has_point = any(
+                scope.places.state_of(name) is not None for name in (*function.symbols, *side.symbols)
+            )
             places = scope.places_for(item, [function, side])[0][:3]
-            readings += [replace(reading, place=place) for place in (places if has_point else [None, *places[:1]])]
-        confidence = Confidence.POSSIBLE if relation != "=" else Confidence.EVIDENT if number == 1 else Confidence.LIKELY
-        defining = [d for d in scope.glossary.choices(state_of_rate(item.sides[0].tokens[0]) or "", item) if d.values[0] in functions[:1]]
-        yield Candidate(item, step("derivative along solutions", number, len(sides)), confidence, readings, covers=defining)
+            readings += [
+                replace(reading, place=place) for place in (places if has_point else [None, *places[:1]])
+            ]
+        confidence = (
+            Confidence.POSSIBLE
+            if relation != "="
+            else Confidence.EVIDENT
+            if number == 1
+            else Confidence.LIKELY
+        )
+        defining = [
+            d
+            for d in scope.glossary.choices(state_of_rate(item.sides[0].tokens[0]) or "", item)
+            if d.values[0] in functions[:1]
+        ]
+        yield Candidate(
+            item,
+            step("derivative along solutions", number, len(sides)),
+            confidence,
+            readings,
+            covers=defining,
+        )
 
 
 def dulac_divergence(scope: Scope, item: Item) -> Iterator[Candidate]:
-    labels = [s for s in item.equal if re.search(r"nablacdot|^div|partial.*\+.*partial|\)_\w\+.*\)_\w", s.flat)]
-    if not item.values or not (labels or re.match(r"Delta|nabla", item.sides[0].flat)) or not says(scope, item, "dulac|bendix|divergence", 900):
+    labels = [
+        s for s in item.equal if re.search(r"nablacdot|^div|partial.*\+.*partial|\)_\w\+.*\)_\w", s.flat)
+    ]
+    if (
+        not item.values
+        or not (labels or re.match(r"Delta|nabla", item.sides[0].flat))
+        or not says(scope, item, "dulac|bendix|divergence", 900)
+    ):
         return
-    earlier = (other for other in reversed(scope.glossary.items[max(item.index - 14, 0) : item.index]) if other.name and other.name not in scope.symbols)
-    multipliers = [(o, side) for o in earlier for side in scope.glossary.bodies(o)[:1] if len(side.tokens) < 25 and _depends_on_states(scope, o, side)]
+    earlier = (
+        other
+        for other in reversed(scope.glossary.items[max(item.index - 14, 0) : item.index])
+        if other.name and other.name not in scope.symbols
+    )
+    multipliers = [
+        (o, side)
+        for o in earlier
+        for side in scope.glossary.bodies(o)[:1]
+        if len(side.tokens) < 25 and _depends_on_states(scope, o, side)
+    ]
     multipliers.sort(key=lambda pair: pair[0].name not in item.symbols)
     texts: list[tuple[Traced, list[Side]]] = [(side.text, [side]) for _, side in multipliers[:2]]
     sides = formulas(scope, item, [side for side in item.values if side not in labels])
@@ -96,8 +152,18 @@ def dulac_divergence(scope: Scope, item: Item) -> Iterator[Candidate]:
 
 def exponential_solution(scope: Scope, item: Item) -> Iterator[Candidate]:
     """In x(t) = x(0) exp ∫ g ds, the integrand is the derivative of ln x."""
-    if item.name in scope.states and (match := _INTEGRAND.search(text := item.text.text)) and re.search(r"exp|e\s*\^", text):
+    if (
+        item.name in scope.states
+        and (match := _INTEGRAND.search(text := item.text.text))
+        and re.search(r"exp|e\s*\^", text)
+    ):
         side = _side_of(item.text[match.start(1) : match.end(1)], item)
         if side and not re.search(r"(exp|e\^)\W*-|\+", item.values[0].flat.partition("int")[0]):
-            reading = Reading("flow", side.text, [side], keys={"function": f"\\ln {item.name}"}, own=frozenset({"s", "u", "\\tau"}))
+            reading = Reading(
+                "flow",
+                side.text,
+                [side],
+                keys={"function": f"\\ln {item.name}"},
+                own=frozenset({"s", "u", "\\tau"}),
+            )
             yield Candidate(item, f"growth rate of {item.name}", Confidence.LIKELY, [reading])

@@ -1,18 +1,37 @@
 """Claims that a whole system makes: that it restates the model, or that a scaling leads to the model."""
 
+import re
 from collections.abc import Iterator
+from dataclasses import replace
 
-from checks.manuscript.candidates import Candidate, Confidence, Reading
+from checks.manuscript.candidates import Candidate, Confidence, Reading, Special
 from checks.manuscript.glossary import where_text
 from checks.manuscript.reading.traced import Traced
 from checks.manuscript.scope import Scope
 from checks.manuscript.systems import System, substitutions
+
+_ABSENCE = re.compile(r"(?i)absen[ct]|disappear|extinct|without|sub-?system|-free|plane")
 
 
 def restatement(system: System, confidence: Confidence) -> Candidate:
     sides = [side for _, side in system.rates.values()]
     reading = Reading("system", system.equations, sides)
     return Candidate(system.first, "the model restated", confidence, [reading], covers=system.items)
+
+
+def subsystem(scope: Scope, system: System) -> Iterator[Candidate]:
+    """Where the text says that some states are absent, what is left must be the model's equations."""
+    absent = [state for state in scope.states if state not in system.rates]
+    if (
+        absent
+        and system.symbols.isdisjoint(absent)
+        and _ABSENCE.search(scope.document.near(system.first.position, 0))
+    ):
+        candidate = restatement(system, Confidence.LIKELY)
+        zeros = Special(system.first, dict.fromkeys(absent))
+        yield replace(
+            candidate, subject="subsystem", readings=[replace(r, special=zeros) for r in candidate.readings]
+        )
 
 
 def scaling(scope: Scope, old: System, old_symbols: set[str]) -> Iterator[Candidate]:
@@ -24,8 +43,16 @@ def scaling(scope: Scope, old: System, old_symbols: set[str]) -> Iterator[Candid
     original = Traced.join(filter(None, [old.equations, where_text(old.meanings.values())]), " \\\\\n")
     printed = Traced.join((item.text for item in found), ", \\\\\n")
     # A name that the text leaves open, or uses before and after the scaling, would be held against it.
-    is_complete = {*scope.states, *scope.parameters} - old_symbols <= used and not {i.name for i in found} & old_symbols & new_symbols
+    is_complete = {*scope.states, *scope.parameters} - old_symbols <= used and not {
+        i.name for i in found
+    } & old_symbols & new_symbols
     sides = [side for item in found for side in item.sides]
     own = frozenset({*old_symbols, *(item.name for item in found), *({"t", "T", "\\tau", "s"} & used)})
     reading = Reading("scaling", printed, sides, keys={"original": original.text}, own=own)
-    yield Candidate(found[0], "scaling", Confidence.LIKELY if is_complete else Confidence.POSSIBLE, [reading], covers=[*found, *old.items])
+    yield Candidate(
+        found[0],
+        "scaling",
+        Confidence.LIKELY if is_complete else Confidence.POSSIBLE,
+        [reading],
+        covers=[*found, *old.items],
+    )
