@@ -7,4 +7,4 @@ from tests.benchmarks.papers import cold_audits
 
 
 def measure(bench: Bench) -> Iterator[Figure]:
-    return cold_audits(bench, "algebra", 4)
+    return cold_audits(bench, "algebra", 3)

@@ -45,18 +45,18 @@ class Bench:
         """Measured afresh for each figure, because the speed of a shared machine drifts."""
         return self.cold("-c", "import sympy")[0]
 
-    def cold(self, *arguments: str) -> tuple[float, str]:
+    def cold(self, *arguments: str, warms: bool = True) -> tuple[float, str]:
         """Return the median wall time of a new Python process, and what it printed.
 
-        A first, untimed run compiles the bytecode of all that it imports.
+        If it `warms`, a first, untimed run compiles the bytecode of all that it imports.
         """
         environment = {key: value for key, value in os.environ.items() if key != "PYTHONDONTWRITEBYTECODE"}
         environment["PYTHONPYCACHEPREFIX"] = str(self.folder / "bytecode")
         seconds = []
-        for _ in range(1 + self.repeats):
+        for _ in range(warms + self.repeats):
             start = perf_counter()
             run = subprocess.run([sys.executable, *arguments], cwd=ROOT, env=environment, capture_output=True)
             seconds.append(perf_counter() - start)
             if run.returncode not in (0, 1) or run.stderr:  # 1 is an audit with findings
                 raise SystemExit(f"python {' '.join(arguments)} failed:\n{run.stderr.decode()}")
-        return median(seconds[1:]), run.stdout.decode()
+        return median(seconds[warms:]), run.stdout.decode()
