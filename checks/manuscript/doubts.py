@@ -38,7 +38,7 @@ def doubt_about(scope: Scope, item: Item, failed: Sequence[Probe], is_placed: bo
     if _is_hedged(scope, item, first.draft):
         return "the text offers it as an approximation, in other variables, or as somebody else's"
     earlier = scope.stated.get(subject_of(first.draft))
-    is_critical = any(probe.draft.reading.special for probe in failed[:1]) or item.sides[0].called
+    is_critical = first.draft.reading.special or scope.named_specials(item)
     is_restated = earlier and earlier.position not in scope.document.paragraph(item.position)
     if (
         first.draft.claim.kind == "jacobian"

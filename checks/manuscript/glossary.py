@@ -79,7 +79,9 @@ class Glossary:
             for definition in later[:1]
             if self.is_attached(item, definition) and not definition.values[0].has_decimals
         ]
-        ordered = dict.fromkeys([*attached, *earlier, *later])
+        if attached and earlier and re.search(r"\.\s+(\S+\s+){4}", self.gap(item, attached[0])):
+            attached = []  # another sentence, which may be about something else
+        ordered = dict.fromkeys([*attached, *earlier[:1], *found[: min(split, 1)], *earlier, *later])
         numbers = [
             d for d in ordered if d not in attached and all(v.number or v.has_decimals for v in d.values)
         ]

@@ -214,9 +214,11 @@ def _split(formula: Formula, lexicon: Lexicon) -> Iterator[tuple[Statement, Trac
     leads: list[tuple[int, str]] = []
 
     def separator(match: re.Match[str]) -> str:
-        words = (match["words"] or "{ so }")[1:-1]
-        is_symbol = len(words.strip()) < 2 or (words.isalpha() and match[0].startswith("\\mathrm"))
-        if (is_symbol and words not in ("and", "or", "if", "with")) or _OPERATOR.fullmatch(words.strip()):
+        words = re.sub(r"~|\\[,;!: ]", " ", (match["words"] or "{ so }")[1:-1])
+        is_symbol = len(words.strip()) < 2 or (words.strip().isalpha() and match[0].startswith("\\mathrm"))
+        if (is_symbol and words.strip() not in ("and", "or", "if", "with")) or _OPERATOR.fullmatch(
+            words.strip()
+        ):
             return match[0]
         leads.append((match.start(), words))
         return ",".ljust(len(match[0]))

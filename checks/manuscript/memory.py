@@ -4,17 +4,12 @@ from difflib import SequenceMatcher
 from typing import Literal
 
 from checks.manuscript.candidates import Draft, Finding
+from checks.manuscript.doubts import subject_of
 from checks.manuscript.glossary import Meaning
 from checks.manuscript.items import Side
 from checks.manuscript.reading.traced import NOWHERE
 from checks.manuscript.roles.matrices import indexed_letters
 from checks.manuscript.scope import Scope
-
-
-def subject_of(draft: Draft) -> str:
-    """Return what a printed number is the value of."""
-    keys = [draft.claim.get(key) for key in ("kind", "at", "values", "set", "parameter")]
-    return repr([keys, draft.reading.printed.text.rpartition("=")[0]])
 
 
 def remember(scope: Scope, finding: Finding) -> None:
@@ -28,8 +23,9 @@ def remember(scope: Scope, finding: Finding) -> None:
         scope.anchor, scope.stray_matrix = (item, reading), None
     if is_matrix:
         scope.entry_letters |= dict.fromkeys(indexed_letters(item), reading.place)
-    if finding.holds and draft.claim.has_values and reading.kind not in ("eigenvalues", "bifurcation"):
-        scope.confirmed_numbers.add(subject_of(draft))
+    scope.stated.setdefault(subject_of(draft), item)
+    if reading.kind == "equilibrium" and reading.place:
+        reading.place.is_judged = True
     if finding.holds:
         scope.confirmed_sides |= {meaning.side for meaning in draft.meanings.values()}
     else:

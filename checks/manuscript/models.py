@@ -122,7 +122,16 @@ def _is_a_derivation(system: System, models: Sequence[Model], glossary: Glossary
         for d in glossary.definitions.get(name, ())
         if not states.isdisjoint(d.symbols)
     ]
-    return len(system.rates) == 1 and (bool(defined) or not states.isdisjoint(system.symbols))
+    is_rescaled = (
+        states.isdisjoint(system.symbols)
+        and len(states) == 1
+        and system.rates.keys() <= {*system.first.values[0].symbols}
+    )
+    return (
+        not is_rescaled
+        and len(system.rates) == 1
+        and (bool(defined) or not states.isdisjoint(system.symbols))
+    )
 
 
 def _differing(first: Model, second: Model) -> bool:

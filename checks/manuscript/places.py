@@ -40,6 +40,7 @@ class Place:
     words: set[str] = field(default_factory=set)
     aliases: dict[str, int] = field(default_factory=dict)  # the manuscript's symbols for its coordinates
     is_guessed: bool = False  # from single coordinates, with the others taken as not zero
+    is_judged: bool = False  # its coordinates, as written, have been found right or wrong
     pins: dict[int, Meaning] = field(default_factory=dict)
 
     @property
@@ -216,7 +217,10 @@ class Places:
 
     def with_zeros(self, item: Item, zeros: tuple[bool, ...]) -> Place:
         same = (place for place in self.all if place.zeros == zeros)
-        return next(same, None) or self._new(item, "", [None] * len(zeros), zeros)
+        if (place := next(same, None)) is None:
+            place = self._new(item, "", [None] * len(zeros), zeros)
+            place.words.clear()
+        return place
 
     def _declare_coordinate(self, item: Item) -> None:
         """Take `x^* = ...` for a coordinate of the nearest point with that symbol, or of a new one."""

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from checks.appendix.plan import equilibrium_patterns
 from checks.audit import Audit, Claim
 from checks.errors import InputError
 from checks.manuscript.candidates import Draft, Reading, Special
@@ -23,6 +24,7 @@ from derive.notation.system import state_of_rate
 from derive.notation.tokens import T, Token
 
 _LAYOUT = re.compile(r"\s*\n\s*|[ \t]{2,}")
+_MAX_SEARCHED_STATES = 4
 _CONSTANTS = ("e", "i", "\\pi", "\\top")
 
 
@@ -50,10 +52,13 @@ class Scope:
             real=signed_symbols(setting, system, own),
             values={found.name: found.values for found in self.values.sets},
         )
+        model = setting.model
+        self.is_linear = not any(entry.has(*model.states) for row in model.jacobian for entry in row)
+        self._has_all_places = False
         self._setting: Setting | None = None
         # What the text has established so far, which later formulas lean on.
         self.is_confirmed = False  # some formula holds, so the model was read as meant
-        self.confirmed_numbers: set[str] = set()
+        self.stated: dict[str, Item] = {}  # the first formula on each subject
         self.reproduction_names: set[str] = set()
         self.confirmed_sides: set[Side | None] = set()  # definitions on which a formula has held
         self.anchor: tuple[Item, Reading] | None = None  # the latest Jacobian
@@ -88,6 +93,13 @@ class Scope:
         cause = f'in the comment for odeaudit, at = "{name}" is no point of the manuscript, which has {known}'
         raise InputError(*self.document.sources.place(item.text.origin), cause)
 
+    def named_specials(self, item: Item) -> list[Special]:
+        """Return the critical values that a statement names, be it in a subscript of its label."""
+        label = "".join(side.flat for side in item.equal[:-1] if len(side.tokens) < 30)
+        return [
+            s for s in self.specials if s.alias and (s.alias in item.symbols or flattened(s.alias) in label)
+        ]
+
     def specials_for(self, item: Item, *, is_critical: bool = False) -> list[Special]:
         """Return the special cases that may be in force, the likeliest first.
 
@@ -98,7 +110,7 @@ class Scope:
             (s for s in self.specials if s.item is not item),
             key=lambda s: abs(item.position - s.item.position),
         )
-        named = [special for special in others if special.alias and special.alias in item.symbols]
+        named = [*filter(self.named_specials(item).__contains__, others)]
         earlier = [s for s in others if s.item.position < stop and item.position < s.end + 2500 * is_critical]
         return [*dict.fromkeys([*named[:2], *earlier[:5]])]
 
@@ -126,7 +138,8 @@ class Scope:
         found = self.glossary.meanings(
             [*names, *(() if has_values else pins)], item, known, rank=reading.rank
         )
-        if free := sorted(reading.may_be_free & (found.symbols if reading.frees else found.unknown)):
+        undefined = {name for name in found.unknown if not self.glossary.choices(name, item)}
+        if free := sorted(reading.may_be_free & (found.symbols if reading.frees else undefined)):
             keys["free"] = free
         meanings = found.found | extra
         traces = {"printed": reading.printed, "where": where_text(meanings.values())}
@@ -180,6 +193,8 @@ class Scope:
                     keys["critical"] = value
             else:
                 extra[parameter] = Meaning(parameter, value)
+                if not side or side.number:  # which need not be positive
+                    keys["real"] = [*keys.get("real", ()), parameter]
         return names
 
     def _meaning(self, name: str, item: Item, reading: Reading, keys: dict[str, Any]) -> bool | Meaning:
@@ -223,6 +238,23 @@ class Scope:
             return Meaning(name, place.names[state])
         return not is_defined and name in _CONSTANTS
 
+    def names_a_state(self, item: Item, sides: Sequence[Side]) -> bool:
+        """Whether a formula has a state or a coordinate in it, itself or through its definitions."""
+        used = self.glossary.meanings(
+            (name for side in sides for name in side.symbols), item, self._is_basic
+        ).symbols
+        return any(
+            name in self.states or (name not in self.symbols and self._is_basic(name)) for name in used
+        )
+
+    def all_places(self, item: Item) -> list[Place]:
+        """Return the text's points, and one for each pattern of equilibria that it leaves out."""
+        if not self._has_all_places and len(self.states) <= _MAX_SEARCHED_STATES:
+            for present in equilibrium_patterns(self.setting):
+                self.places.with_zeros(item, tuple(i not in present for i in range(len(self.states))))
+        self._has_all_places = True
+        return self.places.all[:12]
+
     def _is_basic(self, name: str) -> bool:
         return name in self.symbols or any(name in place.aliases for place in self.places)
 
@@ -240,7 +272,7 @@ class Scope:
         )
         if self.anchor and item.position - self.anchor[0].position < 1200 and not named and not beside:
             found.insert(1, self.anchor[1].place)
-            is_sure |= not likely
+            is_sure |= not likely and self.anchor[1].place is not None
         if general and not named and not used.symbols.isdisjoint(self.states):
             # Bare states may stand for coordinates, but only where a point is in view.
             in_view = self.places.mentioned(

@@ -91,8 +91,8 @@ def find_specials(
             and not item.formula.is_display
             and not any(s.is_broken or s.array for s in item.sides)
         ):
-            is_threshold = (
-                item.values[0].number in ("0", "1") and len(glossary.definitions.get(item.name, ())) > 1
+            is_threshold = item.values[0].number in ("0", "1") and any(
+                not d.values[-1].number for d in glossary.definitions.get(item.name, ())
             )
             if is_threshold or (item.symbols and item.symbols <= set(parameters)):
                 found.append(Special(item, {}, min(end, item.position + 700), equation=item))

@@ -96,7 +96,9 @@ def find_systems(items: Sequence[Item], glossary: Glossary) -> list[System]:
         system, previous = systems[-1], item
         system.rates[state] = item, _right_side(item)
         system.declined = system.declined or kind
-    glossary.model_symbols = {name for system in systems if len(system.rates) > 1 for name in system.symbols}
+    glossary.model_symbols = {
+        name for system in systems if len(system.rates) > 1 or system.declined for name in system.symbols
+    }
     for number, system in enumerate(systems):
         _name_rows(system)
         _abbreviate(system, glossary, is_first=not number)

@@ -3,12 +3,13 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cached_property
 from itertools import islice
 
 from checks.audit import Claim
 from checks.judge import attempt, judge
 from checks.manuscript.candidates import Candidate, Confidence, Draft, Finding, Reading
-from checks.manuscript.memory import subject_of
+from checks.manuscript.doubts import doubt_about, subject_of
 from checks.manuscript.probe import Probe, changed_places, repair_of
 from checks.manuscript.scope import Scope
 from checks.repair.lookalikes import distance
@@ -18,14 +19,7 @@ from derive.notation.tokens import BracketError
 _MAX_READINGS = 48
 _MAX_SLOW_READINGS = 6
 _MAX_REPAIRS = 3
-_ROUGH = re.compile(
-    r"(?i)approximately|(leading|first|lowest)[- ]order in|to leading|in the limit|for (very )?"
-    r"(small|large)|quasi-steady"
-)
-_DISOWNED = re.compile(
-    r"(?i)incorrect|erroneous|wrong|mistake|misprint|\btypo|would (be|give|have|yield)|instead of"
-    r"|rather than|true or false"
-)
+_OF_A_POINT = ("jacobian", "charpoly", "eigenvalues", "trace", "determinant")
 _ALIKE = 1.1
 
 
@@ -46,7 +40,9 @@ class Trial:
         readings: Iterator[Reading] = iter([*self.readings[:24]])
         if varies and self.readings and not (is_slow and self.candidate.confidence is Confidence.POSSIBLE):
             readings = (
-                r for group in (readings, self.scope.variations(self.item, self.readings)) for r in group
+                r
+                for group in (readings, self._elsewhere(), self.scope.variations(self.item, self.readings))
+                for r in group
             )
         for probe in islice(self._probes(readings), _MAX_SLOW_READINGS if is_slow else _MAX_READINGS):
             if probe.draft.unknown or probe.verdict is Verdict.UNREADABLE:
@@ -83,7 +79,9 @@ class Trial:
         """Whether a symbol has no meaning anywhere in the text, so that we cannot have missed one."""
         glossary = self.scope.glossary
         is_point = any(name in place.labels for place in self.scope.places)
-        return is_point or (name not in glossary.definitions and name not in glossary.described)
+        return is_point or (
+            name not in glossary.definitions and name not in {*glossary.described, *glossary.model_symbols}
+        )
 
     def _stand_ins(self, draft: Draft) -> dict[str, str]:
         place = draft.reading.place
@@ -109,38 +107,48 @@ class Trial:
         )
         return found if is_evident and is_plain and len(found) <= 3 else {}
 
+    @cached_property
+    def _is_placed(self) -> bool:
+        """Whether the formula or the text leaves no doubt about the point, or that it is a general state."""
+        first, scope = self.readings[0], self.scope
+        if (
+            first.kind not in _OF_A_POINT
+            or "at" in self.item.steer
+            or scope.names_a_state(self.item, first.sides)
+        ):
+            return True
+        owner = self.candidate.covers[0] if self.candidate.covers else self.item
+        sentence = scope.document.sentence(owner.position)
+        if first.place and (scope.places.named_in(owner) or first.place in scope.places.mentioned(sentence)):
+            return True
+        follows = (
+            scope.anchor
+            and scope.anchor[1].place is first.place
+            and self.item.position - scope.anchor[0].position < 600
+        )
+        return bool(follows and (self.candidate.covers or (first.place and first.kind != "jacobian")))
+
+    def _elsewhere(self) -> Iterator[Reading]:
+        """Yield the reading at every equilibrium of the model, whether the text names it or not."""
+        if not self._is_placed and not any(probe.draft.unknown for probe in self.unread[:1]):
+            yield from (replace(self.readings[0], place=place) for place in self.scope.all_places(self.item))
+
     def failure(self) -> Finding:
         """Return the claim that is evidently meant and wrong, or else why the formula is not checked."""
         failed = [probe for probe in self.probes if probe.verdict is Verdict.REFUTED and probe.is_applicable]
+        failed = [p for p in failed if not p.draft.reading.frees or p.draft.claim.kind == "flow"]
+        if failed and not self._is_placed:  # with no state in it, it is hardly meant at a general one
+            failed = [probe for probe in failed if probe.draft.reading.place] or failed * self.scope.is_linear
         if not failed:
             return self._unreadable() or Finding(self.candidate, reason=self._obstacle())
         confidence = self.candidate.confidence
         doubt = Finding(
             self.candidate, reason=f"as {self._role} it would not hold, but the text may mean something else"
         )
-        if (
-            confidence is Confidence.POSSIBLE
-            or self._is_hedged
-            or self.readings[0].kind != failed[0].draft.claim.kind
-        ):
+        if confidence is Confidence.POSSIBLE or self.readings[0].kind != failed[0].draft.claim.kind:
             return doubt
-        place = failed[0].draft.reading.place
-        if (
-            place
-            and place.is_guessed
-            and not place.pins
-            and failed[0].draft.claim.kind != "equilibrium"
-            and not self.scope.anchor
-        ):
-            return doubt
-        if any(
-            probe.holds_somewhere
-            for probe in failed[:3]
-            if probe.draft.reading.place is place and (probe is failed[0] or not (place and place.pins))
-        ):
-            return Finding(
-                self.candidate, reason="it holds at some of the equilibria or values that fit the text"
-            )
+        if reason := doubt_about(self.scope, self.item, failed, self._is_placed):
+            return Finding(self.candidate, reason=reason)
         if failed[0].draft.claim.has_values:
             return self._wrong_number(failed[0]) or doubt
         failed = [probe for probe in failed if not probe.draft.claim.has_values]
@@ -172,28 +180,6 @@ class Trial:
         if confidence is Confidence.EVIDENT and is_first and is_labelled and failed[0].draft.size > 15:
             return self._wrong(failed[0], None)
         return doubt
-
-    @property
-    def _is_hedged(self) -> bool:
-        """Whether the sentence offers the formula as an approximation, a limit or somebody else's."""
-        if self.item.steer:
-            return False
-        document, items = self.scope.document, self.scope.glossary.items
-        sentence = document.sentence(self.item.position)
-        beside = (
-            other
-            for other in items[max(self.item.index - 6, 0) : self.item.index + 6]
-            if other.position in sentence
-        )
-        has_limit = any(
-            re.search(r"\\(to|rightarrow|ll|gg)\b", o.formula.text.text)
-            and not o.symbols.isdisjoint(self.scope.parameters)
-            for o in beside
-            if not o.relations
-        )
-        is_number = any(side.has_decimals for side in self.item.sides)
-        is_rough = not is_number and ("≈" in self.item.relations or _ROUGH.search(document.words(sentence)))
-        return bool(has_limit or is_rough or _DISOWNED.search(document.words(sentence)))
 
     def _with_siblings(self, probe: Probe) -> Probe:
         """Let a repair put k_2 for k_1."""
@@ -245,7 +231,10 @@ class Trial:
             side.has_decimals for side in probe.draft.reading.sides
         )
         # A second, different value for the same thing means that something was changed in silence.
-        is_repeated = subject_of(probe.draft) in self.scope.confirmed_numbers
+        is_repeated = subject_of(probe.draft) in self.scope.stated and probe.draft.claim.kind not in (
+            "eigenvalues",
+            "identity",
+        )
         is_plain = (
             self.candidate.confidence is Confidence.EVIDENT
             and is_first

@@ -151,7 +151,9 @@ def sotomayor_term(scope: Scope, item: Item) -> Iterator[Candidate]:
         order and names[1:] and names[0] == names[-1]
     ):  # the left vector's name may have been repeated by mistake
         earlier = (
-            other.name for other in reversed(scope.glossary.items[max(item.index - 30, 0) : item.index])
+            other.name
+            for other in reversed(scope.glossary.items[max(item.index - 30, 0) : item.index])
+            if other.head and not other.head[1] and not re.match("[fFG]_", other.name)
         )
         rights = (
             next(

@@ -42,11 +42,16 @@ def coordinates(scope: Scope, item: Item) -> Iterator[Candidate]:
         for side in formulas(scope, item)
         if scope.places.state_of(side.name) is None or len(item.values) == 1
     ]
-    index = place.aliases[item.name]
+    if (index := place.aliases.get(item.name)) is None:
+        return
     owners = [place, *(other for other in scope.places if other is not place and item.name in other.aliases)]
     for number, side in enumerate(sides if not place.zeros[index] else (), 1):
         readings = [_coordinate(owner, owner.aliases[item.name], side) for owner in owners]
-        is_plain = not _is_hypothesis(scope, item) or says(scope, item, r"where|with|given by")
+        is_plain = (
+            item.formula.is_display
+            or not _is_hypothesis(scope, item)
+            or says(scope, item, "where|with|given by")
+        )
         confidence = (
             Confidence.EVIDENT
             if is_plain and (index not in place.pins or place.pins[index].item is item)

@@ -166,4 +166,4 @@ def exponential_solution(scope: Scope, item: Item) -> Iterator[Candidate]:
                 keys={"function": f"\\ln {item.name}"},
                 own=frozenset({"s", "u", "\\tau"}),
             )
-            yield Candidate(item, f"growth rate of {item.name}", Confidence.LIKELY, [reading])
+            yield Candidate(item, f"growth rate of {item.name}", Confidence.EVIDENT, [reading])
