@@ -8,9 +8,11 @@ from typing import Any
 
 from checks import schema
 from checks.audit import Audit, Claim
+from checks.characters import visible, without_controls
 from checks.errors import InputError, did_you_mean
 from checks.schema import Key
 from checks.toml_lines import key_lines
+from checks.toml_typing import as_typed, hint
 
 _EXPECTED = {
     "text": "a string",
@@ -28,14 +30,34 @@ _EXPECTED = {
 
 def parse_audit(text: str, source: str) -> Audit:
     """Return the audit that a TOML text holds, or raise InputError."""
+    typed = as_typed(text, source)
     try:
-        data = tomllib.loads(text, parse_float=Decimal)
-    except (ValueError, RecursionError) as error:
+        data = tomllib.loads(typed, parse_float=_decimal)
+    except ValueError as error:
         place = re.search(r" \(at line (\d+), (column \d+)\)", str(error))
-        cause = str(error).replace(place[0], f" ({place[2]})") if place else str(error)
         line = int(place[1]) if place else text.count("\n") + 1
-        raise InputError(source, line, f"this is not valid TOML: {cause}") from None
-    return _Loader(source, key_lines(text)).audit(data)
+        written = text.split("\n")[line - 1]
+        has_column = place and written == typed.split("\n")[line - 1]
+        cause = str(error).replace(place[0], f" ({place[2]})" * bool(has_column)) if place else str(error)
+        cause = ". ".join(filter(None, [f"this is not valid TOML: {cause}", hint(written)]))
+        raise InputError(source, line, visible(cause)) from None
+    return _Loader(source, key_lines(typed)).audit(_harmless(data))
+
+
+def _decimal(text: str) -> Decimal:
+    try:
+        return Decimal(text)
+    except ArithmeticError:  # the exponent is too large, and its key will be told so
+        return Decimal("inf")
+
+
+def _harmless(value: Any) -> Any:
+    """Replace the control characters that escapes can spell, since messages quote keys and values."""
+    if isinstance(value, dict):
+        return {_harmless(key): _harmless(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [*map(_harmless, value)]
+    return without_controls(re.sub(r"\r\n?", "\n", value), "\ufffd") if isinstance(value, str) else value
 
 
 def audit_from(data: dict[str, Any], source: str) -> Audit:
@@ -65,7 +87,7 @@ class _Loader:
         return self.lines.get(path, 1)
 
     def error(self, path: str, cause: str) -> InputError:
-        return InputError(self.source, self.line(path) if self.lines else None, cause.strip())
+        return InputError(self.source, self.line(path) if self.lines else None, visible(cause.strip()))
 
     def table(self, value: Any, path: str, allowed: Collection[str] | None = None) -> dict[str, Any]:
         if not isinstance(value, dict):
@@ -182,6 +204,8 @@ class _Loader:
         shaped = _shaped(value, key.shape)
         if shaped is None:
             raise self.error(path, f"{name} must be {_EXPECTED[key.shape]}")
+        if isinstance(shaped, str) and (key.choices or name == "kind"):
+            shaped = re.sub("[−–—]", "-", shaped)
         if key.choices and shaped not in key.choices:
             choices = [str(choice) for choice in key.choices]
             advice = did_you_mean(str(shaped), choices)

@@ -9,6 +9,7 @@ from checks.audit import Audit
 from checks.schema import FORMAT
 
 _FIRST = ("id", "kind", "at")
+_NUMBERED = {"\\" + letter: f"\\u{ord(code):04x}" for letter, code in zip("bfnrt", "\b\f\n\r\t", strict=True)}
 
 
 def audit_text(audit: Audit) -> str:
@@ -64,6 +65,10 @@ def _value(value: Any) -> str:
     if isinstance(value, str) and "'''" not in value and value.replace("\n", "").isprintable():
         if "\n" in value:
             return f"'''\n{value}'''"
-        if "'" not in value:
-            return f"'{value}'"
-    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+        return f"'''{value}'''" if "'" in value else f"'{value}'"
+    # A line end is spelt by its number, since \n before a letter could be taken for LaTeX.
+    return re.sub(
+        r"\\.|[\x7f-\x9f]",
+        lambda match: _NUMBERED.get(match[0], match[0] if match[0][1:] else f"\\u{ord(match[0]):04x}"),
+        json.dumps(value, ensure_ascii=False),
+    )

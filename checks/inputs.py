@@ -4,21 +4,31 @@ import os
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from checks.audit import Audit
 from checks.audit_file import parse_audit
 from checks.bundled import bundled_papers
+from checks.characters import visible
 from checks.errors import InputError, did_you_mean
 from checks.extracting import extract_on
-from checks.manuscript.reading.files import SUFFIXES, Manuscript, included_by, load_manuscript, spellings
+from checks.limits import MAX_FILE_BYTES, MAX_INCLUDED_FILES
+from checks.manuscript.reading.files import (
+    SUFFIXES,
+    Manuscript,
+    included_by,
+    is_within,
+    load_manuscript,
+    spellings,
+)
 from checks.single import warm_pool
 from checks.text_files import read_text
 
-_AUDIT_MARK = re.compile(r"^\s*(\[\[\s*claim\s*\]\]|equations\s*=)", re.MULTILINE)
+_AUDIT_MARK = re.compile(r"^[^\S\n]*+(\[\[\s*claim\s*\]\]|equations\s*=)", re.MULTILINE)
 _DERIVATIVE = re.compile(r"frac|\\over\b|\\dot|'|′|/\s*d|\\(?:input|include|subfile|dv|od|diff)|\{\{<")
 _OWN_REPORT = "Checked by odeaudit from"
+_LEADS_OUT = "this link leads out of the folder, so it was not read; name it to have it audited"
 _CONVERSIONS = {
     (".pdf",): "convert a PDF to Markdown (.md) with dollar mathematics, or use its LaTeX source (.tex)",
     (
@@ -37,9 +47,17 @@ class Input:
     path: Path
     source: str
     is_named: bool = True  # and not just met in a folder, where one with no model is passed over
+    refusal: str = ""  # why it must not be read
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "source", visible(self.source))  # messages print it
 
     def load(self) -> Audit | Manuscript:
-        if not self.path.exists():
+        if self.refusal:
+            raise InputError(self.source, None, self.refusal)
+        if not os.path.exists(self.path):
+            if os.path.islink(self.path):
+                raise InputError(self.source, None, "this is a link that leads to no file")
             advice = did_you_mean(self.source, bundled_papers())
             raise InputError(
                 self.source, None, f"there is no such file, folder or bundled paper. {advice}".strip()
@@ -47,7 +65,8 @@ class Input:
         if self.path.is_dir():
             raise InputError(self.source, None, "the folder holds no audit file and no manuscript")
         if (suffix := self.path.suffix.lower()) == ".toml":
-            return parse_audit(read_text(self.path, self.source), self.source)
+            text, warnings = read_text(self.path, self.source)
+            return replace(parse_audit(text, self.source), warnings=warnings)
         if suffix in SUFFIXES:
             return load_manuscript(self.path, self.source)
         advice = next((text for suffixes, text in _CONVERSIONS.items() if suffix in suffixes), "")
@@ -68,7 +87,7 @@ class Input:
 
     def audit(self, number: int = 1) -> Audit:
         """Return one audit: a manuscript has one for each of its models."""
-        if self.path.is_dir():
+        if os.path.isdir(self.path):
             raise InputError(self.source, None, "this is a folder; name one file")
         audits = self.audits()
         if not 1 <= number <= len(audits):
@@ -81,7 +100,7 @@ class Input:
 def named_input(name: str) -> Input:
     """Return a file, or the bundled paper of that name if there is no such file."""
     path = Path(name)
-    bundled = None if path.exists() else bundled_papers().get(name.removesuffix(".toml"))
+    bundled = None if os.path.lexists(path) else bundled_papers().get(name.removesuffix(".toml"))
     return Input(bundled, bundled.name) if bundled else Input(path, name)
 
 
@@ -89,8 +108,9 @@ def find_inputs(names: Iterable[str]) -> list[Input]:
     found: dict[Path, Input] = {}
     for name in names:
         given = named_input(name)
-        for item in ([*_in_folder(given.path)] if given.path.is_dir() else []) or [given]:
-            found.setdefault(item.path.resolve(), item)
+        for item in ([*_in_folder(given.path)] if os.path.isdir(given.path) else []) or [given]:
+            key = os.path.abspath(item.path) if item.refusal else os.path.realpath(item.path)
+            found.setdefault(Path(key), item)
     return list(found.values())
 
 
@@ -98,32 +118,37 @@ def _files(folder: Path) -> Iterator[Path]:
     for parent, folders, names in os.walk(folder):
         folders[:] = [name for name in folders if not name.startswith(".")]
         paths = (Path(parent, name) for name in names if not name.startswith("."))
-        yield from (path for path in paths if path.suffix.lower() in (".toml", *SUFFIXES) and path.is_file())
+        yield from (
+            path for path in paths if path.suffix.lower() in (".toml", *SUFFIXES) and os.path.isfile(path)
+        )
 
 
 def _in_folder(folder: Path) -> Iterator[Input]:
     """Yield the audit files, and the manuscripts that no other includes."""
-    wanted, included = [], set[str]()
+    wanted, included, root = list[Input](), set[str](), folder.resolve()
     for path in sorted(_files(folder)):
-        is_wanted = path.suffix.lower() in (
-            ".toml",
-            ".tex",
-        )  # if it is unreadable, so that the cause is reported
+        suffix = path.suffix.lower()
+        if path.is_symlink() and not is_within(root, path.relative_to(folder).as_posix()):
+            wanted += [Input(path, str(path), is_named=False, refusal=_LEADS_OUT)] * (suffix != ".txt")
+            continue
+        # If it is unreadable, so that the cause is reported.
+        is_wanted = suffix in (".toml", ".tex") or (suffix != ".txt" and path.stat().st_size > MAX_FILE_BYTES)
         with suppress(InputError):
-            text = read_text(path, str(path))
-            if path.suffix.lower() == ".toml":
+            text = read_text(path, str(path)).text
+            if suffix == ".toml":
                 is_wanted = path.name.endswith(".audit.toml") or bool(_AUDIT_MARK.search(text))
             else:
                 is_wanted = bool(_DERIVATIVE.search(text)) and _OWN_REPORT not in text[-500:]
                 names = (
-                    name for wanted in included_by(text) for name in spellings(wanted) if name != path.name
+                    name
+                    for part in included_by(text)[: 4 * MAX_INCLUDED_FILES]
+                    for name in spellings(part)
+                    if name != path.name
                 )
                 included |= {
                     os.path.normpath(base / name)
                     for name in names
                     for base in (path.parent, *path.parents[1:3])
                 }
-        wanted += [path] * is_wanted
-    return (
-        Input(path, str(path), is_named=False) for path in wanted if os.path.normpath(path) not in included
-    )
+        wanted += [Input(path, str(path), is_named=False)] * is_wanted
+    return (item for item in wanted if os.path.normpath(item.path) not in included)

@@ -2,13 +2,18 @@
 
 import difflib
 import os
+import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from checks.audit import Audit
+from checks.errors import InputError
 from checks.manuscript.patch import Replacement, edited_files
 from checks.results import AuditResult
-from checks.text_files import encoded_like
+from checks.text_files import decoded, encoded_like, read_bytes
+from reports.wording import printable
+
+_TERMINAL_ESCAPE = re.compile(rb"\x1b|\xc2[\x90\x9b\x9d]")
 
 
 def patch(pairs: Sequence[tuple[Audit, AuditResult]]) -> tuple[bytes, list[str]]:
@@ -25,19 +30,37 @@ def patch(pairs: Sequence[tuple[Audit, AuditResult]]) -> tuple[bytes, list[str]]
                 found = audit.origins.replacements(claim.id, repairs) if audit.origins and is_mended else None
                 replacements += found or []
                 left += [f"{claim.place(source)}: {claim.id} has no repair in the patch"] * (not found)
-        origins = own[0][0].origins
-        for name, text in sorted(edited_files(origins.sources, replacements).items()) if origins else ():
-            output += b"".join(_file_diff(Path(name), text))
-    return output, left
+        if origins := own[0][0].origins:
+            audited = dict(zip(origins.sources.names, origins.sources.texts, strict=True))
+            for name, text in sorted(edited_files(origins.sources, replacements).items()):
+                try:
+                    output += _file_patch(name, audited[name], text)
+                except InputError as error:
+                    left.append(f"{name}: its repairs are not in the patch: {error.cause}")
+    return output, [*map(printable, left)]
 
 
-def _file_diff(path: Path, text: str) -> Iterator[bytes]:
-    old = path.read_bytes()
+def _file_patch(name: str, audited: str, edited: str) -> bytes:
+    """Return the patch in the file's own encoding, or raise InputError with the reason why there is none."""
+    old = read_bytes(Path(name), name)
+    if decoded(old, name).text != audited:
+        raise InputError(name, None, "the file has changed since it was audited")
+    try:
+        found = b"".join(_file_diff(Path(name), old, encoded_like(old, edited)))
+    except UnicodeEncodeError as error:
+        cause = f'its encoding has no "{error.object[error.start]}"; save the file as UTF-8'
+        raise InputError(name, None, cause) from None
+    if _TERMINAL_ESCAPE.search(found):
+        raise InputError(name, None, "a line near a repair holds an escape code, which a terminal would obey")
+    return found
+
+
+def _file_diff(path: Path, old: bytes, new: bytes) -> Iterator[bytes]:
     name = os.path.relpath(path)
     name = (path.name if name.startswith("..") else name).replace(os.sep, "/")
     ending = b"\t" * (" " in name)
     old_name, new_name = (os.fsencode(f"{side}/{name}") + ending for side in "ab")
-    versions = ([line + b"\n" for line in data.split(b"\n")] for data in (old, encoded_like(old, text)))
+    versions = ([line + b"\n" for line in data.split(b"\n")] for data in (old, new))
     before, after = ([*lines[:-1], *filter(None, [lines[-1][:-1]])] for lines in versions)
     for line in difflib.diff_bytes(difflib.unified_diff, before, after, old_name, new_name):
         yield line if line.endswith(b"\n") else line + b"\n\\ No newline at end of file\n"

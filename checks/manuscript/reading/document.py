@@ -11,12 +11,13 @@ from checks.manuscript.reading.traced import Sources, Traced
 MARK, SECTION, BLOCK = "\ue000", "\ue001", "\ue002"  # a formula; a heading; a theorem or table begins
 DISPLAYS = """equation align alignat flalign gather multline eqnarray displaymath dmath IEEEeqnarray
     numcases empheq""".split()
+_MAX_CONTINUED = 20_000  # characters; each further line copies them all
 _ABBREVIATION = (
     r"(?<!\bEq)(?<!\bEqs)(?<!\beq)(?<!\bFig)(?<!\bfig)(?<!\bFigs)(?<!\bi\.e)(?<!\be\.g)(?<!\bcf)(?<!\bal)"
 )
 _SENTENCE_END = re.compile(rf"{_ABBREVIATION}[.!?]\**(?=\s+[^a-z\s])|\n\n|{SECTION}|{BLOCK}")
 _NAMED_BLOCK = re.compile(
-    r"(?:^|(?<=\n)|(?<=\*\*))[ *_]*((?:Proof of )?(?:Theorem|Lemma|Proposition|Corollary|Example"
+    r"(?:^|(?<=\n)|(?<=\*\*))[ *_]{0,12}+((?:Proof of )?(?:Theorem|Lemma|Proposition|Corollary|Example"
     r"|Remark|Table|Figure)"
     r"\s*\(?[A-Z]?\d+(?:\.\d+)*)"
 )
@@ -147,6 +148,8 @@ class Builder:
         """Return the part that marks the previous formula, if this one is its next line."""
         last = next((k for k in range(len(self._parts) - 1, -1, -1) if self._parts[k].strip()), None)
         if last is None or self._parts[last] not in (MARK, "\ue003"):
+            return None
+        if len(self.formulas[-1].text) > _MAX_CONTINUED:
             return None
         is_open = re.search(r"(?:[-+=]|\\times|\\cdot)[\s&]*$", self.formulas[-1].text.text[-20:])
         goes_on = re.match(

@@ -8,8 +8,10 @@ from typing import Any
 
 from pylatexenc import latexwalker, macrospec
 
+from checks.errors import InputError
+from checks.limits import MAX_TEXT_NESTING
 from checks.manuscript.reading.document import BLOCK, DISPLAYS, SECTION, Builder, Formula
-from checks.manuscript.reading.traced import Traced
+from checks.manuscript.reading.traced import Sources, Traced
 
 _BY_ROW = ("align", "alignat", "flalign", "gather", "eqnarray", "IEEEeqnarray", "numcases", "empheq")
 _HEADINGS = ("part", "chapter", "section", "subsection", "subsubsection", "paragraph", "frametitle")
@@ -17,7 +19,8 @@ _THEOREMS = {name: name.title() for name in "theorem lemma proposition corollary
 _SILENT = """label cite citep citet includegraphics usepackage documentclass vspace hspace footnote
     bibliography""".split()
 _ROW_EVENT = re.compile(r"\\begin\b|\\end\b|\\\\|\\.|[{}]")
-_EXTRA_ARGUMENTS = re.compile(r"\s*(?:\[[^\n]*\](?=\s*\{))?\s*\{[^{}]*\}")
+_EXTRA_ARGUMENTS = re.compile(r"\s*+(?:\[[^\n]{0,200}\](?=\s*\{))?\s*+\{[^{}]*\}")
+_TITLE = re.compile(r"\\title\s*+(?:\[[^\[\]]*+\])?\s*+\{((?:[^{}]|\{[^{}]*+\}){0,2000}+)\}")
 
 
 @cache
@@ -34,14 +37,34 @@ def _context() -> Any:
     return context
 
 
+class _Walker(latexwalker.LatexWalker):
+    """Refuses deep nesting at its line, where pylatexenc would run out of stack."""
+
+    def __init__(self, masked: str, text: Traced, sources: Sources) -> None:
+        super().__init__(masked, _context(), tolerant_parsing=True)
+        self._text, self._sources, self._depth = text, sources, 0
+
+    def get_latex_nodes(self, pos: int = 0, *arguments: Any, **options: Any) -> Any:
+        if self._depth > MAX_TEXT_NESTING:
+            cause = (
+                f"braces, environments or formulas nest deeper than {MAX_TEXT_NESTING}; is one never closed?"
+            )
+            raise InputError(*self._sources.place(self._text[pos - 1 :].origin), cause)
+        self._depth += 1
+        try:
+            return super().get_latex_nodes(pos, *arguments, **options)
+        finally:
+            self._depth -= 1
+
+
 class LatexReader:
     """Numbers equations as LaTeX would, since readers know formulas by those numbers."""
 
-    def __init__(self, text: Traced) -> None:
-        self.text, self.builder, self.title = text, Builder(), ""
+    def __init__(self, text: Traced, sources: Sources) -> None:
+        self.text, self.sources, self.builder, self.title = text, sources, Builder(), ""
         source = text.text
         self.theorems = _THEOREMS | dict(
-            re.findall(r"\\newtheorem\*?\s*\{(\w+)\}\s*(?:\[\w+\])?\s*\{(\w+)", source)
+            re.findall(r"\\newtheorem\*?\s*\{(\w+)\}\s*+(?:\[\w+\])?\s*+\{(\w+)", source)
         )
         within = re.search(r"\\numberwithin\s*\{equation\}\s*\{(\w+)\}", source)
         self.within = within[1] if within else "chapter" if "\\chapter" in source else ""
@@ -52,7 +75,7 @@ class LatexReader:
 
     def prose(self) -> str:
         source = self.text.text
-        if title := re.search(r"\\title\s*(?:\[[^\]]*\])?\s*\{((?:[^{}]|\{[^{}]*\})*)\}", source):
+        if title := _TITLE.search(source):
             self.title = " ".join(re.sub(r"\\[A-Za-z]+|\\.|[{}$]", " ", title[1]).split())
         start = opening.end() if (opening := re.search(r"\\begin\s*\{document\}", source)) else 0
         # Formulas have their own reader, and an unbalanced brace in one must not swallow the rest.
@@ -62,7 +85,7 @@ class LatexReader:
             source,
             flags=re.DOTALL,
         )
-        walker = latexwalker.LatexWalker(masked, _context(), tolerant_parsing=True)
+        walker = _Walker(masked, self.text, self.sources)
         while start < len(source):  # it stops at a stray closing brace
             nodes, position, length = walker.get_latex_nodes(start)
             self._walk(nodes)

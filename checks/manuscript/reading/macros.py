@@ -4,12 +4,11 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from checks.errors import InputError
-from checks.limits import MAX_EXPANDED_LENGTH, MAX_EXPANSIONS, MAX_MACRO_DEPTH
+from checks.manuscript.reading.budget import Budget
 from checks.manuscript.reading.traced import Sources, Traced
 
 _EVENT = re.compile(r"\\(?:begin|end)\s*\{[^{}]*\}|\\[A-Za-z]+|\\.|%[^\n]*", re.DOTALL)
-_TOKEN = re.compile(r"\s*(\\[A-Za-z@]+|\\.|[^\s])", re.DOTALL)
+_TOKEN = re.compile(r"\s*+(\\[A-Za-z@]+|\\.|[^\s])", re.DOTALL)
 _BRACE = re.compile(r"\\.|[{}]|%[^\n]*", re.DOTALL)
 _OPTION = re.compile(r"\s*\[([^\[\]]*)\]")
 _OVERLAY = re.compile(r"<[-+.,\d |a-z@:()]*>")
@@ -20,6 +19,7 @@ _CONDITIONAL = re.compile(r"\\(if(?!f\b|thenelse)[a-z]*|else|fi)(?![A-Za-z])")
 _COMMANDS = ("\\newcommand", "\\renewcommand", "\\providecommand", "\\DeclareRobustCommand")
 _INCLUDES = ("\\input", "\\include", "\\subfile", "\\usepackage")
 _MAX_ARGUMENT = 200_000
+_MAX_NAME = 300
 
 
 @dataclass(frozen=True)
@@ -46,18 +46,15 @@ class Expander:
     """`include` returns a named file's text, or None. `comments` gathers those that were dropped."""
 
     def __init__(self, sources: Sources, include: Callable[[str, int], Traced | None] | None) -> None:
-        self.sources, self.include = sources, include
+        self.include, self._budget = include, Budget(sources)
         self.macros = dict(_PACKAGES)
         self.comments: list[tuple[int, Traced]] = []  # each with its place in the result
         self._parts: list[Traced] = []
-        self._length = self._expansions = 0
+        self._length = 0
 
     def expanded(self, text: Traced) -> Traced:
         self._expand(text, 0)
         return Traced.join(self._parts)
-
-    def _refuse(self, origin: int, cause: str) -> InputError:
-        return InputError(*self.sources.place(origin), cause)
 
     def _emit(self, part: Traced) -> None:
         if not part.text:
@@ -66,16 +63,9 @@ class Expander:
             self._emit(Traced.made(" "))  # or a command and the next letter would merge
         self._parts.append(part)
         self._length += len(part)
-        if self._length > MAX_EXPANDED_LENGTH:
-            raise self._refuse(
-                part.origin, f"the text expands to more than {MAX_EXPANDED_LENGTH:,} characters"
-            )
 
     def _expand(self, text: Traced, depth: int) -> None:
-        self._expansions += 1
-        if depth > MAX_MACRO_DEPTH or self._expansions > MAX_EXPANSIONS:
-            limit = f"nest deeper than {MAX_MACRO_DEPTH}" if depth > MAX_MACRO_DEPTH else "expand without end"
-            raise self._refuse(text.origin, f"macros or included files {limit}; does one use itself?")
+        self._budget.enter(text, depth)
         done = position = 0
         while match := _EVENT.search(text.text, position):
             position, word = match.end(), re.sub(r"\s", "", match[0])
@@ -123,24 +113,27 @@ class Expander:
         if bare := re.compile(r"[ \t]+([^\s{}\\%]+)").match(text.text, match.end()):
             name, end = bare[1], bare.end()
         else:
-            argument, end = _argument(text, match.end())
-            name = _EVENT.sub(lambda word: getattr(self.macros.get(word[0]), "body", word[0]), argument.text)
+            argument, end = self._argument(text, match.end())
+            name = _EVENT.sub(
+                lambda word: getattr(self.macros.get(word[0]), "body", word[0])[:_MAX_NAME],
+                argument.text[:_MAX_NAME],
+            )
         name += ".sty" * (match[0] == "\\usepackage")
         if included := self.include(name.strip().strip('"'), text.starts[match.start()]):
             self._expand(included, depth + 1)
         return end
 
     def _define(self, text: Traced, match: re.Match[str], depth: int) -> int:
-        name, end = _argument(text, match.end() + text.text.startswith("*", match.end()))
+        name, end = self._argument(text, match.end() + text.text.startswith("*", match.end()))
         options: list[str] = []
         while option := _OPTION.match(text.text, end):
             options.append(option[1])
             end = option.end()
-        body, end = _argument(text, end)
+        body, end = self._argument(text, end)
         count = int(options[0]) if options and re.fullmatch(r"\s*\d\s*", options[0]) else 0
         macro, key = _Macro(count, body.text, options[1] if options[1:] else None), name.text.strip()
         if match[0].endswith("environment"):
-            closing, end = _argument(text, end)
+            closing, end = self._argument(text, end)
             if "\\begin" in body.text or "\\[" in body.text:
                 self.macros |= {f"\\begin{{{key}}}": macro, f"\\end{{{key}}}": _Macro(0, closing.text)}
         elif match[0] == "\\DeclareMathOperator":
@@ -150,15 +143,15 @@ class Expander:
         return end
 
     def _define_primitive(self, text: Traced, match: re.Match[str], depth: int) -> int:
-        name, end = _argument(text, match.end())
+        name, end = self._argument(text, match.end())
         if match[0] == "\\let":
-            old, end = _argument(text, end + text.text.startswith("=", end))
+            old, end = self._argument(text, end + text.text.startswith("=", end))
             # The new name keeps the present meaning, even if the old one is defined anew.
             self.macros[name.text] = self.macros.get(old.text) or _Macro(0, "\0" + old.text[1:])
             return end
         pattern = re.compile(r"[^{]{0,80}").match(text.text, end)
         assert pattern is not None
-        body, end = _argument(text, pattern.end())
+        body, end = self._argument(text, pattern.end())
         if re.fullmatch(r"\s*(#\d\s*)*", pattern[0]):
             self.macros[name.text] = _Macro(pattern[0].count("#"), body.text)
         return end
@@ -176,7 +169,7 @@ class Expander:
             arguments.append(text[option.start(1) : option.end(1)] if option else Traced.made(macro.default))
             end = option.end() if option else end
         while len(arguments) < macro.count:
-            argument, end = _argument(text, end)
+            argument, end = self._argument(text, end)
             arguments.append(argument)
         end += 2 * (not macro.count and text.text.startswith("{}", end))
         span = text.starts[match.start()], max(text.ends[match.start() : end])
@@ -192,22 +185,23 @@ class Expander:
                 if number % 2
                 else [Traced.made(piece.replace("##", "#"), *span)]
             )
-        if sum(map(len, parts)) > MAX_EXPANDED_LENGTH // 10:
-            raise self._refuse(span[0], f"the macro {word} expands without end; does it use itself?")
+        # Before the parts are joined, since a body may repeat a long argument many times.
+        self._budget.check(text[match.start() : match.end()], sum(map(len, parts)))
+        self._budget.spend(text[match.start() : match.end()], len(macro.body))
         self._expand(Traced.join(parts), depth + 1)
         return end
 
-
-def _argument(text: Traced, position: int) -> tuple[Traced, int]:
-    """Return TeX's next argument without its braces, and the position after it."""
-    token = _TOKEN.match(text.text, position)
-    if token is None:
-        return text[0:0], len(text)
-    level = 0
-    for brace in (
-        _BRACE.finditer(text.text, token.start(1), token.end() + _MAX_ARGUMENT) if token[1] == "{" else ()
-    ):
-        level += (brace[0] == "{") - (brace[0] == "}")
-        if not level:
-            return text[token.end() : brace.start()], brace.end()
-    return text[token.start(1) : token.end()], token.end()
+    def _argument(self, text: Traced, position: int) -> tuple[Traced, int]:
+        """Return TeX's next argument without its braces, and the position after it."""
+        token = _TOKEN.match(text.text, position)
+        if token is None:
+            return text[0:0], len(text)
+        own = text[token.start(1) : token.end()]
+        if token[1] == "{":
+            level, stop = 0, min(token.end() + _MAX_ARGUMENT, len(text))
+            for brace in _BRACE.finditer(text.text, token.start(1), stop):
+                level += (brace[0] == "{") - (brace[0] == "}")
+                if not level:
+                    return text[token.end() : brace.start()], brace.end()
+            self._budget.spend(own, stop - position)  # the search was in vain, and the text is read again
+        return own, token.end()

@@ -8,18 +8,22 @@ from markdown_it import MarkdownIt
 from checks.manuscript.reading.document import DISPLAYS, SECTION, Builder
 from checks.manuscript.reading.traced import Traced
 
-_FRONT_MATTER = re.compile(r"\A---\s*\n.*?\n(?:---|\.\.\.)[ \t]*\n", re.DOTALL)
+_FRONT_MATTER = re.compile(r"\A---[ \t]*\n.*?\n(?:---|\.\.\.)[ \t]*\n", re.DOTALL)
 _COMMENT = re.compile(r"<!--(?:(?!<!--).)*?-->", re.DOTALL)
+_LENGTH = r"[ ]?(?:-?[\d.]|\\[a-z]*(?:skip|jot))"  # as in \\[4pt], which opens no formula
+# No formula reaches past the next opening of its kind, so unclosed ones cost one pass in all.
 _MATH = re.compile(
     rf"""(?P<code>`[^`\n]+`) | \\\$
       | \$\$(?P<dollars>(?:[^$]|\$(?!\$)){{1,20000}}+)\$\$
-      | \\\[(?P<brackets>(?:(?!\\[\[\]]).|\\\\\[){{1,20000}}?)\\\]
-      | \\begin\{{(?P<name>(?:{"|".join(DISPLAYS)})\*?)\}}(?P<environment>.{{1,20000}}?)\\end\{{(?P=name)\}}
-      | \$(?P<inline>(?:[^$\n]|\n(?!\s*\n)){{1,3000}}+)\$ | \\\((?P<round>[^\n]{{1,3000}}?)\\\)""",
+      | \\\[(?!(?<=\\\\\[){_LENGTH})(?P<brackets>(?:(?!\\[\[\]]).|\\\\\[(?={_LENGTH})){{1,20000}}?)\\\]
+      | \\begin\{{(?P<name>(?:{"|".join(DISPLAYS)})\*?)\}}
+        (?P<environment>(?:(?!\\begin\{{(?P=name)\}}).){{1,20000}}?)\\end\{{(?P=name)\}}
+      | \$(?P<inline>(?:[^$\n]|\n(?!\s*\n)){{1,3000}}+)\$
+      | \\\((?P<round>(?:(?!\\\()[^\n]){{1,3000}}?)\\\)""",
     re.VERBOSE | re.DOTALL,
 )
 _NUMBER = r"\(([A-Z]?\.?\d+(?:\.\d+)*[a-z]?)\)"
-_LABEL_AFTER = re.compile(rf"[ \t]*\n?[ \t]*(?:{_NUMBER}(?=[ \t]*(?:\n|$))|\{{#([\w:-]+)\}})")
+_LABEL_AFTER = re.compile(rf"[ \t]*+\n?[ \t]*+(?:{_NUMBER}(?=[ \t]*(?:\n|$))|\{{#([\w:-]+)\}})")
 _LABEL_INSIDE = re.compile(
     rf"\\tag\*?\s*\{{([^{{}}]*)\}}|(?:[\s,.]|quad){_NUMBER}\s*$|\(\\#([\w:-]+)\)|\\label\{{([^{{}}]*)\}}"
 )
@@ -30,7 +34,9 @@ def without_code(text: Traced) -> tuple[Traced, str]:
     """Blank code and running heads, mark headings, and return the title too. Offsets are kept."""
     source, title = text.text, ""
     if front := _FRONT_MATTER.match(source):
-        title = found[1].strip("\"' ") if (found := re.search(r"^title:(.*)", front[0], re.MULTILINE)) else ""
+        title = (
+            found[1].strip("\"'“”‘’ ") if (found := re.search(r"^title:(.*)", front[0], re.MULTILINE)) else ""
+        )
         source = (
             re.sub(r"(?m)^(?!.*\\(?:re)?newcommand).*", lambda m: " " * len(m[0]), front[0])
             + source[front.end() :]

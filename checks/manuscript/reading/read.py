@@ -2,35 +2,36 @@
 
 import re
 
-from checks.errors import InputError
-from checks.limits import MAX_MACRO_DEPTH
+from checks.manuscript.reading.budget import Budget
 from checks.manuscript.reading.document import Builder, Document
 from checks.manuscript.reading.files import Manuscript
 from checks.manuscript.reading.macros import Expander
 from checks.manuscript.reading.traced import Sources, Traced
 
 _QUARTO_INCLUDE = re.compile(r"\{\{<\s*include\s+(\S+)\s*>\}\}")
+_STRAIGHT_QUOTES = str.maketrans("“”„‘’", '"""\'\'')
+_MAX_WARNINGS = 50
 
 
 def read_document(manuscript: Manuscript) -> Document:
-    sources, warnings = Sources(), list[str]()
+    sources, warnings = Sources(), [*manuscript.warnings]
+    budget, opened = Budget(sources), dict[str, Traced]()
     name, text = next(iter(manuscript.texts.items()))
 
     def include(wanted: str, origin: int) -> Traced | None:
         if found := manuscript.find(wanted):
-            return sources.add(manuscript.cited(found), manuscript.texts[found])
-        if not wanted.endswith(".sty"):
+            if found not in opened:
+                opened[found] = sources.add(manuscript.cited(found), manuscript.texts[found])
+            return opened[found]
+        if not wanted.endswith(".sty") and len(warnings) < _MAX_WARNINGS:
             line = sources.place(origin)[1]
             warnings.append(
-                f"Line {line} includes {wanted}, which is no file within the manuscript's folder."
+                f"Line {line} includes {wanted[:200]}, which is no file within the manuscript's folder."
             )
         return None
 
     def with_includes(part: Traced, depth: int = 0) -> Traced:
-        if depth > MAX_MACRO_DEPTH or len(part) * depth > 10 * sum(map(len, manuscript.texts.values())):
-            raise InputError(
-                *sources.place(part.origin), "included files nest too deeply; does one include itself?"
-            )
+        budget.enter(part, depth)
         return part.sub(
             _QUARTO_INCLUDE,
             lambda m: with_includes(include(m[1], part.starts[m.start()]) or part[0:0], depth + 1),
@@ -44,11 +45,19 @@ def read_document(manuscript: Manuscript) -> Document:
         from checks.manuscript.reading.latex import LatexReader
 
         expander = Expander(sources, include)
-        reader = LatexReader(expander.expanded(whole))
+        reader = LatexReader(expander.expanded(whole), sources)
         prose = reader.prose()
-        return Document(sources, prose, reader.builder.formulas, expander.comments, reader.title, warnings)
+        return Document(
+            sources, prose, reader.builder.formulas, _steering(expander.comments), reader.title, warnings
+        )
     from checks.manuscript.reading.markdown import read_markdown, without_code
 
     whole, title = without_code(with_includes(whole))
     comments = read_markdown(Expander(sources, None).expanded(whole), builder := Builder())
-    return Document(sources, builder.prose(), builder.formulas, comments, title, warnings)
+    return Document(sources, builder.prose(), builder.formulas, _steering(comments), title, warnings)
+
+
+def _steering(comments: list[tuple[int, Traced]]) -> list[tuple[int, Traced]]:
+    """Return the comments that address us, with the quotes that an editor curled made straight."""
+    own = [(offset, text) for offset, text in comments if "odeaudit" in text.text]
+    return [(k, Traced(text.text.translate(_STRAIGHT_QUOTES), text.starts, text.ends)) for k, text in own]

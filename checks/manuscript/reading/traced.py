@@ -6,6 +6,8 @@ from bisect import bisect_right
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
+from checks.characters import with_plain_spaces, without_controls
+
 NOWHERE = -1
 
 
@@ -61,6 +63,7 @@ class Sources:
     _breaks: list[list[int]] = field(default_factory=list)
 
     def add(self, name: str, text: str) -> Traced:
+        """Return the text to read, with plain spaces and no control characters. `texts` keeps it as it is."""
         if name not in self.names:
             self.bases.append(self.bases[-1] + len(self.texts[-1]) + 1 if self.bases else 0)
             self.names.append(name)
@@ -68,7 +71,9 @@ class Sources:
             self._breaks.append([match.end() for match in re.finditer("\n", text)])
         base = self.bases[self.names.index(name)]
         return Traced(
-            text, array("i", range(base, base + len(text))), array("i", range(base + 1, base + len(text) + 1))
+            without_controls(with_plain_spaces(text), " "),
+            array("i", range(base, base + len(text))),
+            array("i", range(base + 1, base + len(text) + 1)),
         )
 
     def place(self, origin: int) -> tuple[str, int]:
