@@ -1,99 +1,36 @@
-"""Worker processes that can be killed when a task runs too long.
+"""Worker processes that are killed when a task takes too much time or memory."""
 
-They start through `subprocess`. Unlike `multiprocessing`, that does not run the user's script
-again, and it works in a thread, in a notebook and inside a daemonic process.
-"""
-
-import json
 import os
-import pickle
-import subprocess
-import sys
-import threading
 import time
-from collections import deque
-from collections.abc import Callable, Hashable
-from contextlib import suppress
-from dataclasses import dataclass
-from pathlib import Path
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from queue import Empty, SimpleQueue
 from typing import Any
 
+from checks.backlog import Backlog, Outcome, Task
 from checks.errors import InputError
+from checks.process import Message, Worker, cannot_start
 
-_START = "import sys, json; sys.path[:] = json.loads(sys.argv[1]); from checks.worker import serve; serve()"
-_ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+__all__ = ["MEMORY", "Outcome", "Pool", "Task", "available_cores"]
 
-
-@dataclass
-class Outcome:
-    """The last value that a task gave, and why it stopped early if it did."""
-
-    value: Any = None
-    failure: InputError | str | None = None
-    seconds: float = 0.0
-
-
-@dataclass(frozen=True)
-class Task:
-    name: str  # of a function in `checks.tasks`
-    arguments: tuple[Any, ...]
-    timeout: float
-    then: Callable[[Outcome], None]
-    group: Hashable = None  # tasks of one group share cached work, so one worker runs them all
-    is_stepwise: bool = False  # the time limit starts anew with each value
-
-
-class _Worker:
-    def __init__(self, messages: SimpleQueue[tuple["_Worker", str, Any]]) -> None:
-        path = [str(Path(__file__).parent.parent), *filter(None, sys.path[1:])]
-        environment = {**os.environ, **_ONE_THREAD, "PYTHONHASHSEED": "0"}
-        self.process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _START, json.dumps(path)],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=environment,
-        )
-        self.is_ready = False
-        self.task: Task | None = None
-        self.group: Hashable = None
-        self.outcome = Outcome()
-        self.started = 0.0
-        self._reader = threading.Thread(target=self._read, args=(messages,), daemon=True)
-        self._reader.start()
-
-    def _read(self, messages: SimpleQueue[tuple["_Worker", str, Any]]) -> None:
-        assert self.process.stdout is not None
-        with self.process.stdout as stream, suppress(EOFError, OSError, pickle.UnpicklingError):
-            while True:
-                kind, value = pickle.load(stream)
-                messages.put((self, kind, value))
-        messages.put((self, "died", None))
-
-    def give(self, task: Task) -> None:
-        assert self.process.stdin is not None
-        self.group = task.group
-        self.task, self.outcome, self.started = task, Outcome(), time.monotonic()
-        with suppress(OSError):  # its reader reports the death
-            pickle.dump((task.name, task.arguments), self.process.stdin)
-            self.process.stdin.flush()
-
-    def kill(self) -> None:
-        self.process.kill()
-        self.process.wait()
-        with suppress(OSError):
-            if self.process.stdin:
-                self.process.stdin.close()
+MEMORY = 2000.0  # MB for each worker, unless the user says otherwise
+_RETIREMENT = 350.0  # MB: between tasks, a worker whose caches have grown past this gives way to a new one
+_START_TIMEOUT = 120.0
+_START_ATTEMPTS = 3  # in a row, since one that is killed from outside says nothing about the next
+_ROUND = 0.1  # seconds between looks at the workers' time and memory
 
 
 class Pool:
     """Runs tasks on up to `size` workers. A task's `then` may submit further tasks."""
 
-    def __init__(self, size: int) -> None:
+    def __init__(self, size: int, memory: float = MEMORY) -> None:
         self.size = size
-        self.waiting: deque[Task] = deque()
-        self._workers: list[_Worker] = []
-        self._messages: SimpleQueue[tuple[_Worker, str, Any]] = SimpleQueue()
+        self.memory = memory
+        self.waiting = Backlog()
+        self._workers: list[Worker] = []
+        self._messages: SimpleQueue[Message] = SimpleQueue()
+        self._failed_starts = 0
+        self._next_round = 0.0
 
     def __enter__(self) -> "Pool":
         return self
@@ -107,70 +44,110 @@ class Pool:
 
     def warm_up(self, count: int) -> None:
         while len(self._workers) < min(count, self.size):
-            self._workers.append(_Worker(self._messages))
+            self._workers.append(Worker(self._messages, self.memory))
+
+    @contextmanager
+    def watching(self, watcher: Callable[[], None] | None) -> Iterator[None]:
+        """Call `watcher` whenever a task that is submitted here, or one that it leads to, is cut short."""
+        outer, self.waiting.watcher = self.waiting.watcher, watcher
+        try:
+            yield
+        finally:
+            self.waiting.watcher = outer
 
     def run(self, refill: Callable[[], bool] = lambda: False) -> None:
         """Work until no task is left. `refill` is asked for more whenever any worker would find none."""
+        for worker in [worker for worker in self._workers if worker.process.poll() is not None]:
+            self._dismiss(worker)  # it died while the pool was idle, which must cost no task
         while True:
-            while self._next_for(None) is None and refill():
-                pass
-            busy = [worker for worker in self._workers if worker.task]
+            for worker in self._workers:
+                if worker.is_ready and not worker.task and (task := self.waiting.take(worker.group)):
+                    worker.give(task)
+            busy = sum(worker.task is not None for worker in self._workers)
+            if self.waiting.free < max(self.size - busy, 1) and refill():
+                continue
             if not busy and not self.waiting:
                 return
-            self.warm_up(len(busy) + len(self.waiting))
-            for worker in self._workers:
-                if worker.is_ready and not worker.task and (index := self._next_for(worker)) is not None:
-                    worker.give(self.waiting[index])
-                    del self.waiting[index]
-                    break
-            else:
-                self._wait(busy)
+            self.warm_up(busy + len(self.waiting))
+            self._wait()
 
-    def _next_for(self, worker: _Worker | None) -> int | None:
-        """Return the place of a task of the worker's own group, else of the first in no other's."""
-        taken = {other.group for other in self._workers} - {None}
-        places = list(enumerate(task.group for task in self.waiting))
-        own = (k for k, group in places if worker and group is not None and group == worker.group)
-        return next(own, next((k for k, group in places if group not in taken), None))
-
-    def _wait(self, busy: list[_Worker]) -> None:
-        def deadline(worker: _Worker) -> float:
-            return worker.started + (worker.task.timeout if worker.task else 0)
-
-        first = min(busy, key=deadline, default=None)
+    def _wait(self) -> None:
         try:
-            worker, kind, value = self._messages.get(
-                timeout=min(max(deadline(first) - time.monotonic(), 0), 1) if first else 1
-            )
+            worker, kind, value, now = self._messages.get(timeout=_ROUND)
         except Empty:
-            if first and first.task and time.monotonic() >= deadline(first):
-                self._replace(first, f"time ran out after {first.task.timeout:g} s; --timeout allows more")
-            return
+            now = time.monotonic()
+        else:
+            self._receive(worker, kind, value, now)
+        # By the clock of the messages, so that no task that ended in time suffers from a busy parent.
+        if now >= self._next_round:
+            self._next_round = now + _ROUND
+            self._enforce_limits(now)
+
+    def _enforce_limits(self, now: float) -> None:
+        for worker in [*self._workers]:
+            if not worker.is_ready and now > worker.started + _START_TIMEOUT:
+                raise cannot_start(f"it was not ready after {_START_TIMEOUT:g} s")
+            if worker.task and now > worker.started + worker.task.timeout:
+                self._replace(worker, _out_of_time(worker.task))
+            elif worker.task and worker.megabytes() > self.memory:
+                self._replace(worker, self._out_of_memory)
+
+    @property
+    def _out_of_memory(self) -> str:
+        return f"memory ran out, at a limit of {self.memory:g} MB; --memory allows more"
+
+    def _receive(self, worker: Worker, kind: str, value: Any, when: float) -> None:
         if worker not in self._workers:
             return
         if kind == "ready":
-            worker.is_ready = True
+            if (needed := worker.megabytes()) > self.memory:
+                raise cannot_start(f"it needs {needed:.0f} MB before any work; --memory allows more")
+            worker.is_ready, self._failed_starts = True, 0
+        elif kind == "unfit":
+            raise cannot_start(value)
+        elif worker.task and when > worker.started + worker.task.timeout:
+            self._replace(worker, _out_of_time(worker.task))
         elif kind == "value":
             worker.outcome.value = value
             if worker.task and worker.task.is_stepwise:
-                worker.started = time.monotonic()
+                worker.started = when
+        elif kind == "exhausted":
+            self._replace(worker, self._out_of_memory)
         elif kind != "died":
-            self._finish(worker, value)
+            self._finish(worker, value, when)
+            # A group is finished first, because another worker would have to redo what its tasks share.
+            limit = 0.7 * self.memory if self.waiting.holds(worker.group) else _RETIREMENT
+            if worker.megabytes() > min(limit, 0.7 * self.memory):
+                self._dismiss(worker)
         elif worker.is_ready:
             self._replace(worker, "the worker process crashed or ran out of memory")
         else:
-            raise RuntimeError("a worker process could not start; its own message stands above")
+            self._dismiss(worker)
+            self._failed_starts += 1
+            if self._failed_starts >= _START_ATTEMPTS:
+                raise cannot_start(f"it ended with status {worker.process.returncode}")
 
-    def _replace(self, worker: _Worker, failure: str) -> None:
-        self._workers.remove(worker)
+    def _dismiss(self, worker: Worker) -> None:
         worker.kill()
-        self._finish(worker, failure)
+        self._workers.remove(worker)
+        self.waiting.release(worker.group)
 
-    def _finish(self, worker: _Worker, failure: InputError | str | None) -> None:
+    def _replace(self, worker: Worker, failure: str) -> None:
+        self._dismiss(worker)
+        self._finish(worker, failure, time.monotonic())
+
+    def _finish(self, worker: Worker, failure: InputError | str | None, when: float) -> None:
         task, worker.task = worker.task, None
         if task:
-            worker.outcome.failure, worker.outcome.seconds = failure, time.monotonic() - worker.started
-            task.then(worker.outcome)
+            worker.outcome.failure, worker.outcome.seconds = failure, when - worker.started
+            if task.watcher and isinstance(failure, str):
+                task.watcher()
+            with self.watching(task.watcher):
+                task.then(worker.outcome)
+
+
+def _out_of_time(task: Task) -> str:
+    return f"time ran out after {task.timeout:g} s; --timeout allows more"
 
 
 def available_cores() -> int:

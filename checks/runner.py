@@ -1,16 +1,16 @@
 """Run audits on a pool: the model first, then each claim, then the root causes."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, replace
 from functools import partial
 
 from checks.audit import Audit, Claim
 from checks.consequences import theorems_resting_on
 from checks.errors import InputError
-from checks.pool import Outcome, Pool, Task
+from checks.pool import MEMORY, Outcome, Pool, Task
 from checks.proposals import Proposal
 from checks.results import AuditResult, ClaimResult, Explanation, ModelSummary, Verdict
-from checks.schema import CYCLE_BIFURCATIONS
+from checks.schema import CYCLE_BIFURCATIONS, THEOREM_KINDS
 
 _MODEL_TIMEOUT = 20.0  # at least: a short limit for each claim must not make the file unusable
 _MAX_CAUSES = 30
@@ -29,10 +29,14 @@ class Options:
     timeout: float = 60.0
     seed: int = 0
     wants_pictures: bool = True
+    memory: float = MEMORY
 
 
 class Run:
-    """One audit on its way. `finished` gets its result, or the error that made it unusable."""
+    """One audit on its way. `finished` gets its result, or the error that made it unusable.
+
+    The claims in `earlier` were judged by an earlier run of the same audit, and are not judged again.
+    """
 
     def __init__(
         self,
@@ -41,6 +45,7 @@ class Run:
         options: Options,
         finished: Callable[[AuditResult | InputError], None],
         advanced: Callable[[], None] = lambda: None,
+        earlier: Iterable[ClaimResult] = (),
     ) -> None:
         self.audit = audit
         self.pool = pool
@@ -49,11 +54,12 @@ class Run:
         self.advanced = advanced
         self.shared = replace(audit.bare, wants_pictures=options.wants_pictures)
         self.model: ModelSummary | None = None
-        self.results: dict[str, ClaimResult] = {}
+        self.results = {result.id: replace(result, inherited_from=()) for result in earlier}
+        self.cut_short: set[str] = set()  # the claims that another run might judge differently
         self.explanations: tuple[Explanation, ...] = ()
         self.pending = 0
         self.stages = [self._check_claims, self._trace_causes, self._report]
-        pool.warm_up(1 + len(audit.claims) // 4)
+        pool.warm_up(1 + (len(audit.claims) - len(self.results)) // 4)
         self._submit("read_model", (), self._model_read, max(options.timeout, _MODEL_TIMEOUT))
 
     def _submit(
@@ -73,7 +79,10 @@ class Run:
 
         self.pending += 1
         arguments = (audit or self.shared, self.options.seed, *arguments)
-        self.pool.waiting.append(Task(name, arguments, timeout or self.options.timeout, received, group))
+        is_urgent = name not in ("read_model", "check_claim")
+        self.pool.waiting.append(
+            Task(name, arguments, timeout or self.options.timeout, received, group, is_urgent=is_urgent)
+        )
 
     def _group(self, claim: Claim) -> Hashable:
         """Claims on one diagram go to one worker, which computes its branches once."""
@@ -94,7 +103,9 @@ class Run:
 
     def _check_claims(self) -> None:
         for claim in sorted(self.audit.claims, key=_slowness, reverse=True):
-            if claim.problem:
+            if claim.id in self.results:
+                self.advanced()
+            elif claim.problem:
                 self._checked(
                     claim, Outcome(ClaimResult.of(claim, Verdict.UNREADABLE, "reading", claim.problem))
                 )
@@ -103,6 +114,8 @@ class Run:
 
     def _checked(self, claim: Claim, outcome: Outcome) -> None:
         result: ClaimResult | None = outcome.value
+        if outcome.failure:
+            self.cut_short.add(claim.id)
         if result is None:
             result = ClaimResult.of(claim, Verdict.UNDECIDED, "stopped", str(outcome.failure))
         elif outcome.failure:
@@ -164,9 +177,14 @@ class Run:
             ]
             roots = tuple(dict.fromkeys(name for names in causes for name in names))
             self.results[claim.id] = replace(self.results[claim.id], inherited_from=roots)
-        claims = tuple(
-            replace(self.results[c.id], supports=theorems_resting_on(c, audit.claims)) for c in audit.claims
-        )
+        by_id = {claim.id: claim for claim in audit.claims}
+        theorems = [claim for claim in audit.claims if claim.kind in THEOREM_KINDS and not claim.has_values]
+
+        def supported(step: Claim) -> tuple[str, ...]:  # a search of all claims for each would be quadratic
+            named = [by_id[name] for name in step.get("supports", ()) if name in by_id]
+            return theorems_resting_on(step, named if "supports" in step.keys else theorems)
+
+        claims = tuple(replace(self.results[claim.id], supports=supported(claim)) for claim in audit.claims)
         self.finished(
             AuditResult(
                 audit.source,

@@ -4,41 +4,45 @@ import atexit
 import os
 from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from checks.audit import Audit
 from checks.errors import InputError
-from checks.pool import Pool
+from checks.pool import MEMORY, Pool
 from checks.results import AuditResult
 from checks.runner import Options, Run
 
-# By process, since a forked child must not talk to its parent's workers. Each thread takes its own.
-_idle: defaultdict[int, list[Pool]] = defaultdict(list)
+# By process, since a forked child must not talk to its parent's workers, and by limit on memory.
+# Each thread takes its own.
+_idle: defaultdict[tuple[int, float], list[Pool]] = defaultdict(list)
 
 
 @contextmanager
-def warm_pool() -> Iterator[Pool]:
+def warm_pool(memory: float = MEMORY) -> Iterator[Pool]:
+    idle = _idle[os.getpid(), memory]
     try:
-        pool = _idle[os.getpid()].pop()
+        pool = idle.pop()
     except IndexError:
-        pool = Pool(1)
+        pool = Pool(1, memory)
     try:
         yield pool
     except BaseException:
         pool.close()
         raise
-    _idle[os.getpid()].append(pool)
+    idle.append(pool)
 
 
 @atexit.register
-def _close_idle() -> None:
-    for pool in _idle.pop(os.getpid(), ()):
-        pool.close()
+def close_idle() -> None:
+    for (process, _), idle in [*_idle.items()]:
+        with suppress(IndexError):  # another thread may take the last one
+            while process == os.getpid():
+                idle.pop().close()
 
 
 def check_alone(audit: Audit, options: Options) -> AuditResult:
     outcomes: list[AuditResult | InputError] = []
-    with warm_pool() as pool:
+    with warm_pool(options.memory) as pool:
         Run(audit, pool, options, outcomes.append)
         pool.run()
     if isinstance(outcomes[0], InputError):

@@ -1,0 +1,39 @@
+"""Tasks that do to a worker what a bad formula might."""
+
+import os
+import re
+import signal
+import time
+
+
+def pid():
+    yield os.getpid()
+
+
+def hang(marker=None):
+    if marker:
+        marker.write_text(str(os.getpid()))
+    yield re.match("(a+)+$", "a" * 99 + "b")  # one call into C, which keeps the interpreter's lock
+
+
+def crash():
+    yield os.kill(os.getpid(), signal.SIGKILL)
+
+
+def grow():
+    held = []
+    while True:
+        held.append(b"x" * 10**7)
+        time.sleep(0.005)
+
+
+def leap():
+    yield b"x" * 10**10
+
+
+_cache = []
+
+
+def hoard(megabytes):
+    _cache.append(b"x" * megabytes * 10**6)
+    yield os.getpid()
