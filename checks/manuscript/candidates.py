@@ -82,6 +82,9 @@ class Finding:
     origin: int | None = None  # of the fault, where a repair shows it
     sound: Draft | None = None  # the draft with stand-ins for its damaged symbols
     repaired: Claim | None = None
+    derived: str | None = (
+        None  # the right value, where later formulas should build on that and not on a repair
+    )
 
     @property
     def is_wrong(self) -> bool:

@@ -163,7 +163,9 @@ class Examination:
             ]
             if held := next(((own, finding) for own, trial in trials if (finding := trial.holding())), None):
                 self._keep(*held)
-                is_telling = held[1].sound is not None and held[1].sound.size > 3
+                is_telling = held[1].sound is not None and (
+                    held[1].sound.size > 3 or held[1].sound.claim.has_values
+                )
                 if is_telling and not held[0].model.is_aside:
                     self._recent.sort(key=lambda own: own is not held[0])
                 continue

@@ -27,7 +27,10 @@ def remember(scope: Scope, finding: Finding) -> None:
     if reading.kind == "equilibrium" and reading.place:
         reading.place.is_judged = True
     if finding.holds:
-        scope.confirmed_sides |= {meaning.side for meaning in draft.meanings.values()}
+        scope.confirmed_sides |= {
+            finding.candidate.value,
+            *(meaning.side for meaning in draft.meanings.values()),
+        }
     else:
         _mend(scope, finding, draft)
     if reading.kind == "equilibrium" and reading.place and not draft.claim.has_values and not reading.special:
@@ -36,9 +39,9 @@ def remember(scope: Scope, finding: Finding) -> None:
 
 def _mend(scope: Scope, finding: Finding, draft: Draft) -> None:
     item, value = finding.candidate.item, finding.candidate.value
-    if finding.repaired is None:
+    if finding.repaired is None or finding.derived:
         if value:
-            scope.glossary.mend(value, None, item)
+            scope.glossary.mend(value, finding.derived, item)
         return
     sides = [value, *(draft.reading.sides if draft.reading.kind == "equilibrium" else ())]
     for key, own in (("printed", sides), ("where", [meaning.side for meaning in draft.meanings.values()])):
@@ -48,10 +51,6 @@ def _mend(scope: Scope, finding: Finding, draft: Draft) -> None:
                 and (text := _edited(draft, key, finding.repaired.text(key), side)) is not False
             ):
                 scope.glossary.mend(side, text or None, item)
-                # A repair that brings in a state holds at one point only.
-                added = {*(scope.glossary.mended[side] or side).symbols} - {*side.symbols}
-                if draft.reading.kind == "reproduction-number" and not added.isdisjoint(scope.states):
-                    scope.glossary.mended[side] = None
 
 
 def _edited(draft: Draft, key: str, new: str, side: Side) -> str | Literal[False]:

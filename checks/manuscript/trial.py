@@ -246,7 +246,10 @@ class Trial:
 
     def _wrong(self, probe: Probe, repaired: Claim | None) -> Finding:
         origin = next((at for _, at in changed_places(probe.draft, repaired)), None) if repaired else None
-        return Finding(self.candidate, probe.printed, origin=origin, sound=probe.draft, repaired=repaired)
+        # A repair of R₀ may bring in a state, and so hold at one point only.
+        is_global = probe.draft.claim.kind == "reproduction-number"
+        derived = probe.equal.derived() if probe.equal and is_global else None
+        return Finding(self.candidate, probe.printed, False, "", origin, probe.draft, repaired, derived)
 
     def _unreadable(self) -> Finding | None:
         """A broken bracket or a meaningless symbol is reported if mending it makes the formula hold."""

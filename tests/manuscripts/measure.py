@@ -67,7 +67,12 @@ def _flat(text):
 def is_same_formula(first, second):
     """Whether one text is mostly the other, or lies within it."""
     whole = _flat(first.printed), _flat(second.printed)
-    for one, other in (whole, (whole[0].partition("=")[2], whole[1]), (whole[1].partition("=")[2], whole[0])):
+    for one, other in (
+        whole,
+        (whole[0].partition("=")[2], whole[1]),
+        (whole[1].partition("=")[2], whole[0]),
+        (whole[0].partition("=")[0], whole[1]),
+    ):
         short, long = sorted((one, other), key=len)
         blocks = SequenceMatcher(None, short, long, autojunk=False).get_matching_blocks()
         if (
@@ -117,5 +122,8 @@ def compare_with_bundled(text, bundled):
         is_reported = any(is_same_formula(theirs, own) for own in found)
         (result.reported if is_reported else result.missed).append(theirs)
     refuted = [own for own in found if own.verdict is Verdict.REFUTED]
-    result.unmatched = [own for own in refuted if not any(is_same_formula(theirs, own) for theirs in faulty)]
+    lines = {own.line for own in refuted if any(is_same_formula(theirs, own) for theirs in faulty)}
+    result.unmatched = [
+        own for own in refuted if own.line not in lines
+    ]  # a chain may have several wrong steps
     return result

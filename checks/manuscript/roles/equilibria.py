@@ -164,7 +164,12 @@ def named_number(scope: Scope, item: Item) -> Iterator[Candidate]:
         readings, is_evident = with_values(
             scope, item, [replace(reading, place=p) for p in (places if has_point else [None, *places])]
         )
-        is_plain = is_evident and len(defining) == 1 and not _is_hypothesis(scope, item)
+        is_plain = (
+            is_evident
+            and len(defining) == 1
+            and body in scope.confirmed_sides
+            and not _is_hypothesis(scope, item)
+        )
         yield Candidate(
             item, f"value of {item.name}", Confidence.EVIDENT if is_plain else Confidence.POSSIBLE, readings
         )
