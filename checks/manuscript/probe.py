@@ -61,6 +61,10 @@ class Probe:
                 return Verdict.PROVED
         return self.judgement.verdict
 
+    @property
+    def is_hopeless(self) -> bool:
+        return not self.draft.unknown and not self.tried.error and not self.tried.may_hold()
+
     @cached_property
     def agreement(self) -> tuple[int, int]:
         """How many parts other than zeros agree, and how many fail."""

@@ -17,6 +17,7 @@ from checks.results import Verdict
 from derive.notation.tokens import BracketError
 
 _MAX_READINGS = 48
+_MAX_VALUED_READINGS = 16
 _MAX_SLOW_READINGS = 6
 _MAX_REPAIRS = 3
 _OF_A_POINT = ("jacobian", "charpoly", "eigenvalues", "trace", "determinant")
@@ -44,7 +45,11 @@ class Trial:
                 for group in (readings, self._elsewhere(), self.scope.variations(self.item, self.readings))
                 for r in group
             )
-        for probe in islice(self._probes(readings), _MAX_SLOW_READINGS if is_slow else _MAX_READINGS):
+        is_valued = any("values" in reading.keys for reading in self.readings[:1])
+        most = _MAX_SLOW_READINGS if is_slow else _MAX_VALUED_READINGS if is_valued else _MAX_READINGS
+        for probe in islice(self._probes(readings), most):
+            if is_slow and self.candidate.confidence is Confidence.POSSIBLE and probe.is_hopeless:
+                continue  # a failure would not be used, so spare the search for a witness
             if probe.draft.unknown or probe.verdict is Verdict.UNREADABLE:
                 self.unread.append(probe)
             elif probe.verdict.holds:
@@ -283,6 +288,8 @@ class Trial:
             return f"it may be {self._role}, but the point, vector or values that it needs were not found"
         if self.probes:
             return f"it may be {self._role}, but could not be judged as that"
+        if not self.unread:
+            return f"as {self._role} it would not hold, but it may rest on assumptions made elsewhere"
         if unknown := self.unread[0].draft.unknown:
             return (
                 f"no definition of {', '.join(f'`{name}`' for name in sorted(unknown)[:4])} was found"
