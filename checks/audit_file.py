@@ -99,7 +99,7 @@ class _Loader:
         return value
 
     def audit(self, data: dict[str, Any]) -> Audit:
-        if data.get("format", schema.FORMAT) != schema.FORMAT:
+        if data.get("format", schema.FORMAT) not in (schema.FORMAT, str(schema.FORMAT)):
             raise self.error("format", f"format = {data['format']} is not known; this version reads format 1")
         self.table(data, "", schema.TOP_KEYS)
         model = self.table(data.get("model", {}), "model", schema.MODEL_KEYS)

@@ -19,6 +19,7 @@ _PIECE = re.compile(
 _PLAIN = re.compile(r"""(?m)^[ \t]*+syntax[ \t]*=[ \t]*\W{1,3}plain\b""")
 _QUOTES = {"long_literal": "'''", "literal": "'", "long_curly": '"""', "curly": '"'}
 _HINTS = (
+    (r"^\s*+```", "Remove the Markdown fence around the text."),
     (r"[‘’“”„]", "Use straight quotes, not typographic ones."),
     (r"^\s*+[^\s'\"=#]*?(?:\\|[^\0-\x7f])", "A key with a backslash or a Greek letter needs single quotes."),
     (r"=\s*+-?\d++,\d", "Write a decimal point, not a comma."),

@@ -55,6 +55,11 @@ def test_special_files_are_not_opened(tmp_path):
     assert [item.path.name for item in find_inputs([str(tmp_path)])] == ["a.tex"]
 
 
+def test_long_prose_is_read_whole():
+    prose = "Some words, and more. " * 1000
+    assert read(prose + "$x$").prose[:-1] == prose
+
+
 def test_too_many_included_files(tmp_path):
     (tmp_path / "a.tex").write_text("".join(f"\\input{{{n}}}" for n in range(5000)))
     with pytest.raises(InputError, match="more than 500 files"):

@@ -153,6 +153,12 @@ def test_typography_does_not_change_a_manuscripts_findings():
     assert findings(typed) == findings(text) == [("paper.tex", 16, "my own")]
 
 
+def test_a_manuscript_that_a_program_has_unescaped_is_refused(tmp_path):
+    (tmp_path / "a.md").write_text("Let\n$x' = -\beta x$")
+    with pytest.raises(InputError, match=r"a.md:2: a control character stands in \\beta"):
+        Input(tmp_path / "a.md", "a.md").load()
+
+
 def test_an_included_name_may_have_spaces_and_accents_in_either_form(tmp_path):
     (tmp_path / unicodedata.normalize("NFD", "le modèle.tex")).write_bytes("$x$ é".encode("latin-1"))
     (tmp_path / "à b.tex").write_text("\\input{le modèle}", encoding="utf-16")

@@ -15,7 +15,7 @@ _MAX_CONTINUED = 20_000  # characters; each further line copies them all
 _ABBREVIATION = (
     r"(?<!\bEq)(?<!\bEqs)(?<!\beq)(?<!\bFig)(?<!\bfig)(?<!\bFigs)(?<!\bi\.e)(?<!\be\.g)(?<!\bcf)(?<!\bal)"
 )
-_SENTENCE_END = re.compile(rf"{_ABBREVIATION}[.!?]\**(?=\s+[^a-z\s])|\n\n|{SECTION}|{BLOCK}")
+_SENTENCE_END = re.compile(rf"(?=[.!?]){_ABBREVIATION}[.!?]\**(?=\s+[^a-z\s])|\n\n|{SECTION}|{BLOCK}")
 _NAMED_BLOCK = re.compile(
     r"(?:^|(?<=\n)|(?<=\*\*))[ *_]{0,12}+((?:Proof of )?(?:Theorem|Lemma|Proposition|Corollary|Example"
     r"|Remark|Table|Figure)"

@@ -10,10 +10,14 @@ from pathlib import Path, PurePosixPath, PureWindowsPath
 from checks.characters import visible, with_plain_spaces
 from checks.errors import InputError
 from checks.limits import MAX_EXPANDED_LENGTH, MAX_INCLUDED_FILES
-from checks.text_files import read_text
+from checks.text_files import Text, read_text
 
 SUFFIXES = (".tex", ".md", ".rmd", ".qmd", ".txt", ".markdown", ".ltx")
 _LONGEST_PATH = 1000
+_ESCAPED = dict(zip("\a\b\f\t\v", "abftv", strict=True))
+_LOST_BACKSLASH = re.compile(
+    r"(?:\alpha|\x08e(?:ta|gin)|\frac|\t(?:heta|imes)|\var(?:epsilon|phi))(?![A-Za-z])"
+)
 INCLUDE = re.compile(
     r"\\(?:input|include|subfile)(?![A-Za-z])\s*+\{?\s*+\"?([^{}\\%\n\"]+)|\{\{<\s*include\s+(\S+)\s*>\}\}"
 )
@@ -53,7 +57,7 @@ def included_by(text: str) -> list[str]:
 
 
 def load_manuscript(path: Path, source: str) -> Manuscript:
-    text, warnings = read_text(path, source)
+    text, warnings = _read(path, source)
     folder, texts = path.parent.resolve(), {path.name: text}
     manuscript, waiting = Manuscript(source, texts), included_by(text)
     seen = set(waiting)
@@ -63,7 +67,7 @@ def load_manuscript(path: Path, source: str) -> Manuscript:
             raise InputError(source, None, f"it includes more than {MAX_INCLUDED_FILES} files")
         name = next((name for name in spellings(waiting.pop()) if is_within(folder, name)), None)
         if name is not None and name not in texts:
-            texts[name], more = read_text(folder / name, manuscript.cited(name))
+            texts[name], more = _read(folder / name, manuscript.cited(name))
             if sum(map(len, texts.values())) > MAX_EXPANDED_LENGTH:
                 cause = f"with the files that it includes it has more than {MAX_EXPANDED_LENGTH:,} characters"
                 raise InputError(source, None, cause)
@@ -71,6 +75,15 @@ def load_manuscript(path: Path, source: str) -> Manuscript:
             waiting += (new := [wanted for wanted in included_by(texts[name]) if wanted not in seen])
             seen.update(new)
     return Manuscript(source, texts, warnings)
+
+
+def _read(path: Path, source: str) -> Text:
+    found = read_text(path, source)
+    if lost := _LOST_BACKSLASH.search(found.text):
+        command = _ESCAPED[lost[0][0]] + lost[0][1:]
+        cause = f"a control character stands in \\{command}: a program took its backslash for an escape"
+        raise InputError(source, found.text.count("\n", 0, lost.start()) + 1, cause)
+    return found
 
 
 def is_within(folder: Path, name: str) -> bool:

@@ -20,6 +20,9 @@ _SILENT = """label cite citep citet includegraphics usepackage documentclass vsp
     bibliography""".split()
 _ROW_EVENT = re.compile(r"\\begin\b|\\end\b|\\\\|\\.|[{}]")
 _EXTRA_ARGUMENTS = re.compile(r"\s*+(?:\[[^\n]{0,200}\](?=\s*\{))?\s*+\{[^{}]*\}")
+# From a word's second letter, since a command may take the first as its argument.
+_PROSE = re.compile(r"(?<=[A-Za-z])[A-Za-z][A-Za-z0-9 ,.;:()'-]*(?<! )")
+_MAX_RUN = 2000
 _TITLE = re.compile(r"\\title\s*+(?:\[[^\[\]]*+\])?\s*+\{((?:[^{}]|\{[^{}]*+\}){0,2000}+)\}")
 
 
@@ -42,7 +45,17 @@ class _Walker(latexwalker.LatexWalker):
 
     def __init__(self, masked: str, text: Traced, sources: Sources) -> None:
         super().__init__(masked, _context(), tolerant_parsing=True)
-        self._text, self._sources, self._depth = text, sources, 0
+        self._text, self._sources = text, sources
+        self._depth = self._flushed = 0
+
+    def get_token(self, pos: int, *arguments: Any, **options: Any) -> Any:
+        """Take a run of prose in one step, where pylatexenc takes a letter."""
+        if words := _PROSE.match(self.s, pos):
+            if pos > self._flushed + _MAX_RUN:  # it copies the run at each token, until a node ends it
+                self._flushed = pos
+                return latexwalker.LatexToken("comment", "", pos, 0, "")
+            return latexwalker.LatexToken("char", words[0], pos, len(words[0]), "")
+        return super().get_token(pos, *arguments, **options)
 
     def get_latex_nodes(self, pos: int = 0, *arguments: Any, **options: Any) -> Any:
         if self._depth > MAX_TEXT_NESTING:
