@@ -1,16 +1,16 @@
-"""Audit many inputs on one pool. A bad one does not stop the rest."""
+"""Audit many inputs, on this machine or on a cluster. A bad one does not stop the rest."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 
 from checks.audit import Audit
 from checks.errors import InputError, NoModelError
-from checks.extracting import extract_on
 from checks.inputs import Input
+from checks.job import Delivery, Job, Order, Record
 from checks.pool import Pool, available_cores
 from checks.results import AuditResult
-from checks.runner import Options, Run
+from checks.runner import Options
 
 
 @dataclass
@@ -19,11 +19,24 @@ class Batch:
 
     audits: list[AuditResult] = field(default_factory=list)
     errors: list[InputError] = field(default_factory=list)
-    given: list[Audit] = field(default_factory=list)  # what each of `audits` is the result of
+    origins: list[int] = field(default_factory=list)  # the place among the inputs of each of `audits`
+    given: dict[int, tuple[Audit, ...]] = field(default_factory=dict)  # by that place; see `Delivery`
 
     def exit_status(self, *, strict: bool = False) -> int:
         claims = (claim for audit in self.audits for claim in audit.claims)
         return 2 if self.errors else int(not all(claim.is_as_expected(strict=strict) for claim in claims))
+
+
+class Keeper:
+    """Sees each input, by its place, before and after the work. This one keeps nothing."""
+
+    def before(self, place: int, order: Order) -> Order | Record:
+        """Return the work that is left to do, or its outcome if there is none."""
+        return order
+
+    def after(self, place: int, delivery: Delivery) -> Record:
+        """Return what stays in memory."""
+        return delivery.record
 
 
 def audit_all(
@@ -31,44 +44,55 @@ def audit_all(
     options: Options,
     jobs: int | None = None,
     progress: Callable[[float], None] = lambda share: None,
+    *,
+    keeper: Keeper | None = None,
+    scheduler: str | None = None,
+    wants_given: bool = False,
 ) -> Batch:
     """Audit the inputs. `progress` gets each step's share of the whole."""
-    outcomes: dict[tuple[int, int, int], AuditResult | InputError] = {}
-    given: dict[tuple[int, int, int], Audit] = {}
-    waiting = enumerate(inputs)
+    batch, keeper = Batch(), keeper or Keeper()
+    records: dict[int, Record] = {}
+    left = [1.0] * len(inputs)
 
-    with Pool(jobs or available_cores()) as pool:
+    def advanced(place: int, share: float) -> None:
+        left[place] -= share
+        progress(share / len(inputs))
 
-        def start_next() -> bool:
-            index, item = next(waiting, (0, None))
-            if item is None:
-                return False
+    def finished(place: int, delivery: Delivery) -> None:
+        records[place] = keeper.after(place, delivery)
+        if delivery.given:
+            batch.given[place] = delivery.given
+        advanced(place, left[place])
+
+    def orders() -> Iterator[tuple[int, Order]]:
+        """Load each input only when a worker is about to need it."""
+        for place, item in enumerate(inputs):
             try:
                 loaded = item.load()
-            except InputError as error:
-                start(index, error)
+            except InputError as error:  # made anew, as its traceback would keep the file's text alive
+                finished(place, Delivery(Record(errors=(type(error)(*error.args),))))
+                continue
+            work = keeper.before(place, Order(loaded, options, wants_given=wants_given))
+            if isinstance(work, Order):
+                yield place, work
             else:
-                if isinstance(loaded, Audit):
-                    start(index, [loaded])
-                else:
-                    extract_on(pool, loaded, partial(start, index))
-            return True
+                records[place] = work
+                advanced(place, 1)
 
-        def start(index: int, audits: list[Audit] | InputError) -> None:
-            if isinstance(audits, InputError):
-                if inputs[index].is_named or not isinstance(audits, NoModelError):
-                    outcomes[index, 0, 0] = audits
-                return
-            for number, audit in enumerate(audits):
-                given[index, number, 0] = audit
-                outcomes.update({(index, number, 1 + k): error for k, error in enumerate(audit.errors)})
-                step = partial(progress, 1 / (len(inputs) * len(audits) * max(len(audit.claims), 1)))
-                Run(audit, pool, options, partial(outcomes.__setitem__, (index, number, 0)), step)
+    if scheduler is not None:
+        from checks.cluster import run_on_cluster
 
-        pool.run(start_next)
-    ordered = [outcomes[key] for key in sorted(outcomes)]
-    return Batch(
-        [o for o in ordered if isinstance(o, AuditResult)],
-        [o for o in ordered if isinstance(o, InputError)],
-        [given[key] for key in sorted(given) if isinstance(outcomes[key], AuditResult)],
-    )
+        run_on_cluster(scheduler, orders(), finished)
+    else:
+        with Pool(jobs or available_cores(), options.memory) as pool:
+            started = (
+                Job(order, pool, partial(finished, place), partial(advanced, place))
+                for place, order in orders()
+            )
+            pool.run(lambda: next(started, None) is not None)
+    for place, item in enumerate(inputs):
+        record = records[place]
+        batch.audits += record.audits
+        batch.origins += [place] * len(record.audits)
+        batch.errors += [e for e in record.errors if item.is_named or not isinstance(e, NoModelError)]
+    return batch

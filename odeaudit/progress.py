@@ -9,15 +9,16 @@ _PATIENCE = 1.0  # seconds
 
 
 @contextmanager
-def progress_bar(title: str) -> Iterator[Callable[[float], None]]:
+def progress_bar(title: str, *, is_wanted: bool = True) -> Iterator[Callable[[float], None]]:
     """Yield a function that takes each step's share of the whole."""
     start, done = time.monotonic(), 0.0
     show: Callable[[float], None] | None = None
+    is_shown = is_wanted and sys.stderr is not None and sys.stderr.isatty()
 
     def advance(share: float) -> None:
         nonlocal done, show
         done += share
-        if show is None and sys.stderr.isatty() and time.monotonic() - start > _PATIENCE:
+        if show is None and is_shown and time.monotonic() - start > _PATIENCE:
             show = _open_bar(title, stack)
         if show:
             show(done)

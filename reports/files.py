@@ -1,75 +1,76 @@
-"""Write the reports of a run into a folder, never over an input or over each other."""
+"""Write reports, their index and the table of findings into a folder."""
 
 import os
-import re
-import secrets
-import unicodedata
-from collections.abc import Sequence
-from itertools import count
-from pathlib import Path, PurePath
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
 
 from checks.errors import InputError
 from checks.results import AuditResult
-from reports.html import index_html, report_html
-from reports.latex import report_latex
-from reports.view import report_of
-
-_MAX_STEM_BYTES = 200
+from reports.names import Namer, Names
 
 
 def write_reports(
-    audits: Sequence[AuditResult], errors: Sequence[InputError], out_dir: Path, protected: Sequence[Path]
+    audits: Sequence[AuditResult],
+    errors: Sequence[InputError],
+    out_dir: Path,
+    protected: Sequence[Path],
+    pictured: Iterable[AuditResult] | None = None,
 ) -> Path:
-    """Write NAME.html, NAME.tex and its pictures for each audit, and an index, whose path is returned."""
+    """Write NAME.html, NAME.tex and its pictures for each audit, and an index, whose path is returned.
+
+    `pictured` yields the same audits one by one, if their pictures are not held in memory.
+    """
     out_dir.mkdir(parents=True, exist_ok=True)
-    taken = _names_of(protected, out_dir)
-    index = out_dir / (_free_stem("index", (".html",), taken) + ".html")
-    written = []
-    for audit in audits:
-        stem = _free_stem(_stem(audit.source), (".html", ".tex"), taken)
-        report = report_of(audit)
-        write_file(out_dir / f"{stem}.html", report_html(report))
-        # TeX cannot be trusted with other characters in the name of a file.
-        prefix = re.sub(r"[^A-Za-z0-9]+", "-", stem).strip("-") or "report"
-        names = {
-            f.number: _free_stem(f"{prefix}-picture-{f.number}", (".pdf",), taken) for f in report.figures
-        }
-        for figure in report.figures:
-            write_file(out_dir / f"{names[figure.number]}.pdf", figure.files["pdf"])
-        write_file(out_dir / f"{stem}.tex", report_latex(report, names))
-        written.append((audit, stem))
-    write_file(index, index_html(written, errors))
-    return index
+    namer = Namer(out_dir, protected)
+    keys: list[str] = []  # the models of one manuscript share one
+    for place, audit in enumerate(audits):
+        goes_on = place and audit.model_number > 1 and audits[place - 1].source == audit.source
+        keys.append(keys[-1] if goes_on else str(place))
+    names = namer.names({key: audit.source for key, audit in zip(keys, audits, strict=True)}, {})
+    for key, audit in zip(keys, pictured or audits, strict=True):
+        for name, content in next(rendered(audit, names[key])).items():
+            write_file(out_dir / name, content)
+    return write_overview(
+        [(a, names[key]) for key, a in zip(keys, audits, strict=True)], errors, out_dir, namer
+    )
 
 
-def _folded(name: str) -> str:
-    """Return what a name comes to on a file system that ignores case and Unicode form."""
-    return unicodedata.normalize("NFC", name).casefold()
+def rendered(audit: AuditResult, names: Names) -> Iterator[dict[str, bytes]]:
+    """Yield the files of one report by their names, the pictures first. Workers run this as a task."""
+    from reports.html import report_html
+    from reports.latex import report_latex
+    from reports.view import report_of
+
+    report, stem = report_of(audit), names.report(audit.model_number)
+    pictures = {figure.number: names.picture(audit.model_number, figure.number) for figure in report.figures}
+    yield {f"{pictures[figure.number]}.pdf": figure.files["pdf"] for figure in report.figures} | {
+        f"{stem}.tex": _encoded(report_latex(report, pictures)),
+        f"{stem}.html": _encoded(report_html(report)),
+    }
 
 
-def _names_of(protected: Sequence[Path], folder: Path) -> set[str]:
-    """Return the names in a folder that are inputs, directly or behind a link."""
-    paths = [path for given in protected for path in (given, given.resolve())]
-    return {_folded(path.name) for path in paths if path.parent.exists() and path.parent.samefile(folder)}
+def write_overview(
+    audits: Sequence[tuple[AuditResult, Names]], errors: Sequence[InputError], out_dir: Path, namer: Namer
+) -> Path:
+    """Write the table of findings and the index, whose path is returned."""
+    from reports.html import index_html
+    from reports.table import findings_csv
+
+    stems = [(audit, names.report(audit.model_number)) for audit, names in audits]
+    write_file(out_dir / namer.findings, findings_csv(stems))
+    write_file(out_dir / namer.index, index_html(stems, errors, namer.findings))
+    return out_dir / namer.index
 
 
-def _stem(source: str) -> str:
-    stem = re.sub(r'[\x00-\x1f<>:"/\\|?*]', "_", PurePath(source).stem)
-    return stem.encode(errors="replace")[:_MAX_STEM_BYTES].decode(errors="ignore") or "report"
-
-
-def _free_stem(wanted: str, suffixes: Sequence[str], taken: set[str]) -> str:
-    candidates = (wanted if number == 1 else f"{wanted}-{number}" for number in count(1))
-    stem = next(c for c in candidates if not any(_folded(c + suffix) in taken for suffix in suffixes))
-    taken.update(_folded(stem + suffix) for suffix in suffixes)
-    return stem
+def _encoded(content: str | bytes) -> bytes:
+    return content.encode(errors="replace") if isinstance(content, str) else content
 
 
 def write_file(path: Path, content: str | bytes) -> None:
     """Replace a file in one step, so that an interrupted run leaves no half-written report."""
-    temporary = path.with_name(f".{secrets.token_hex(8)}.tmp")  # mkstemp would ignore the umask
+    temporary = path.with_name(f".{os.urandom(8).hex()}.tmp")  # mkstemp would ignore the umask
     try:
-        temporary.write_bytes(content.encode(errors="replace") if isinstance(content, str) else content)
+        temporary.write_bytes(_encoded(content))
         os.replace(temporary, path)
     except OSError as error:
         raise OSError(error.errno, error.strerror, str(path)) from error

@@ -9,14 +9,14 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
 from checks.errors import InputError
-from checks.results import AuditResult
+from checks.results import AuditResult, Consequence, Verdict
 from reports.boxes import Box
 from reports.mathml import mathml_lines
 from reports.prose import Prose
 from reports.summary import summary_of
 from reports.typeset import Source
 from reports.view import Report, title_of
-from reports.wording import printable
+from reports.wording import counted, printable, tally
 
 # In em of the mathematics: what the style sheet leaves on a phone, and on a desk or a sheet of paper.
 _NARROW, _WIDE = 16.5, 36.0
@@ -27,13 +27,35 @@ def report_html(report: Report) -> str:
     return environment().get_template("report.html.j2").render(report=report)
 
 
-def index_html(audits: Sequence[tuple[AuditResult, str]], errors: Sequence[InputError]) -> str:
-    """Return the index of audits, each given with the stem of its reports' names."""
-    rows = [
-        {"title": title_of(audit), "source": audit.source, "summary": summary_of(audit), "link": quote(stem)}
-        for audit, stem in audits
-    ]
-    return environment().get_template("index.html.j2").render(rows=rows, errors=list(map(str, errors)))
+def index_html(audits: Sequence[tuple[AuditResult, str]], errors: Sequence[InputError], findings: str) -> str:
+    """Return the index of audits, each given with the stem of its reports' names. It links to `findings`."""
+    rows = [_index_row(audit, stem) for audit, stem in audits]
+    template = environment().get_template("index.html.j2")
+    return template.render(
+        rows=rows,
+        total=f"{counted(len(rows), 'audit')} with {tally([audit for audit, _ in audits])}.",
+        has_coverage=any(row["coverage"] for row in rows),
+        findings=quote(findings),
+        errors=list(map(str, errors)),
+        unusable=counted(len(errors), "problem with the inputs", "problems with the inputs"),
+    )
+
+
+def _index_row(audit: AuditResult, stem: str) -> dict[str, object]:
+    claims, covered = audit.claims, audit.coverage
+    return {
+        "title": title_of(audit),
+        "source": audit.source,
+        "summary": summary_of(audit),
+        "link": quote(stem),
+        "numbers": [
+            len(claims),
+            sum(claim.is_finding for claim in claims),
+            sum(claim.consequence is Consequence.THEOREM for claim in claims),
+            sum(claim.verdict is Verdict.UNDECIDED and not claim.is_finding for claim in claims),
+        ],
+        "coverage": f"{covered.checked / covered.displayed:.0%}" if covered and covered.displayed else "",
+    }
 
 
 @cache

@@ -1,14 +1,18 @@
 """What was found, for programs and notebooks."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from checks.batch import Batch
 from checks.errors import InputError, did_you_mean
 from checks.results import AuditResult, ClaimResult, Verdict
 from checks.schema import FORMAT
+
+if TYPE_CHECKING:
+    from reports.folder import Folder
 
 
 class Result:
@@ -51,10 +55,21 @@ class Result:
 class Results:
     """The outcome of `audit`: a sequence of `Result`, which may also be looked up by id."""
 
-    def __init__(self, batch: Batch, inputs: Sequence[Path]) -> None:
-        self._batch, self._inputs = batch, inputs
+    def __init__(
+        self, batch: Batch, inputs: Sequence[Path], folder: "Folder | None" = None, index: Path | None = None
+    ) -> None:
+        self._batch, self._inputs, self._folder = batch, inputs, folder
         self._results = [Result(claim, audit) for audit in batch.audits for claim in audit.claims]
         self.errors: Sequence[InputError] = batch.errors
+        self.index: Path | None = index  # of the reports, if they were written on the way
+        self.reused: int = folder.reused if folder else 0  # inputs whose stored results were still good
+
+    @cached_property
+    def _by_id(self) -> dict[str, list[Result]]:
+        found: dict[str, list[Result]] = {}
+        for result in self._results:
+            found.setdefault(result.id, []).append(result)
+        return found
 
     def __iter__(self) -> Iterator[Result]:
         return iter(self._results)
@@ -65,9 +80,9 @@ class Results:
     def __getitem__(self, key: int | str) -> Result:
         if isinstance(key, int):
             return self._results[key]
-        found = [result for result in self._results if result.id == key]
+        found = self._by_id.get(key, [])
         if len(found) != 1:
-            advice = "" if found else did_you_mean(key, [result.id for result in self._results])
+            advice = "" if found else did_you_mean(key, self._by_id)
             raise KeyError(f"{len(found) or 'no'} claims have the id {key}. {advice}".strip())
         return found[0]
 
@@ -92,10 +107,11 @@ class Results:
         }
 
     def write_reports(self, folder: str | PathLike[str]) -> Path:
-        """Write an HTML and a LaTeX report for each audit, and an index, whose path is returned."""
+        """Write an HTML and a LaTeX report for each audit, a CSV, and an index, whose path is returned."""
         from reports.files import write_reports
 
-        return write_reports(self._batch.audits, self.errors, Path(folder), self._inputs)
+        pictured = self._folder.with_pictures(self._batch) if self._folder else None
+        return write_reports(self._batch.audits, self.errors, Path(folder), self._inputs, pictured)
 
     def __repr__(self) -> str:
         from reports.terminal import summary

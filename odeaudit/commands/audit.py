@@ -3,9 +3,16 @@
 import argparse
 import json
 import sys
+from collections.abc import Sequence
+from itertools import groupby
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from odeaudit.commands.arguments import Commands, positive
+
+if TYPE_CHECKING:
+    from checks.batch import Batch
+    from checks.inputs import Input
 
 
 def register(commands: Commands) -> None:
@@ -16,7 +23,10 @@ def register(commands: Commands) -> None:
     )
     audit.add_argument("paths", nargs="*", metavar="PATH", help="a file, a folder or a bundled paper's name")
     audit.add_argument("--bundled", action="store_true", help="audit the papers that ship with odeaudit")
-    audit.add_argument("--out", type=Path, metavar="DIR", help="write HTML and LaTeX reports there")
+    audit.add_argument(
+        "--out", type=Path, metavar="DIR", help="write reports there; a second run resumes from it"
+    )
+    audit.add_argument("--fresh", action="store_true", help="reuse no result that --out holds")
     audit.add_argument(
         "--format",
         choices=("text", "json", "github", "diff"),
@@ -43,45 +53,67 @@ def register(commands: Commands) -> None:
         metavar="SECONDS",
         help="for each claim (default: 60)",
     )
+    audit.add_argument("--memory", type=positive(float), metavar="MB", help="for each worker (default: 2000)")
+    audit.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     audit.add_argument("--seed", type=int, default=0, metavar="N", help="of the search for counterexamples")
     audit.add_argument("--strict", action="store_true", help="count undecided claims as failing")
     audit.set_defaults(command=run, parser=audit)
 
 
 def run(options: argparse.Namespace) -> int:
-    from checks.batch import audit_all
     from checks.bundled import bundled_papers
     from checks.inputs import Input, find_inputs
+    from checks.pool import MEMORY
     from checks.runner import Options
-    from odeaudit.api.results import Results
-    from odeaudit.progress import progress_bar
+    from odeaudit.api.auditing import audit_inputs
     from reports.github import annotations
     from reports.terminal import summary
 
     if not options.paths and not options.bundled:
         options.parser.error("name a file or a folder, or give --bundled")
     inputs = find_inputs(options.paths)
-    inputs += [Input(path, path.name) for path in bundled_papers().values() if options.bundled]
-    if options.out:
-        options.out.mkdir(parents=True, exist_ok=True)  # fail before the work, not after it
-    with progress_bar("Auditing") as progress:
-        batch = audit_all(
-            inputs, Options(options.timeout, options.seed, bool(options.out)), options.jobs, progress
+    bundled = [Input(path, path.name) for path in bundled_papers().values() if options.bundled]
+    inputs += [item for item in bundled if item not in inputs]
+    try:
+        results = audit_inputs(
+            inputs,
+            Options(options.timeout, options.seed, bool(options.out), options.memory or MEMORY),
+            jobs=options.jobs,
+            out=options.out,
+            fresh=options.fresh,
+            scheduler=options.scheduler,
+            progress=True,
+            wants_given=options.format == "diff",
         )
-    results = Results(batch, [item.path for item in inputs])
+    except KeyboardInterrupt as interruption:
+        sys.stderr.writelines(f"odeaudit: {note}\n" for note in getattr(interruption, "__notes__", ()))
+        raise
+    batch = results._batch
+    if results.reused:
+        share = f"{results.reused} of {len(inputs)}"
+        print(f"odeaudit: reused {share} results from {options.out}; --fresh redoes them", file=sys.stderr)
     for error in results.errors:
         print(error, file=sys.stderr)
     if options.format == "json":
-        print(json.dumps(results.to_json(), indent=1))
+        json.dump(results.to_json(), sys.stdout, indent=1)
+        print()
     elif options.format == "github":
         print(annotations(batch.audits, batch.errors, strict=options.strict), end="")
     elif options.format == "diff":
-        from reports.patch import patch
-
-        text, left = patch([*zip(batch.given, batch.audits, strict=True)])
-        sys.stdout.buffer.write(text)
-        sys.stderr.writelines(line + "\n" for line in left)
-    index = results.write_reports(options.out) if options.out else None
+        _print_patch(batch, inputs)
     if options.format in ("text", "github"):
-        print(summary(batch.audits, index, counts_only=options.format == "github"), end="")
+        print(summary(batch.audits, results.index, counts_only=options.format == "github"), end="")
     return results.exit_status(strict=options.strict)
+
+
+def _print_patch(batch: "Batch", inputs: "Sequence[Input]") -> None:
+    from reports.patch import patch
+
+    for place, pairs in groupby(zip(batch.origins, batch.audits, strict=True), key=lambda pair: pair[0]):
+        audits = [audit for _, audit in pairs]
+        if any(claim.is_finding for audit in audits for claim in audit.claims):
+            # A stored result does not say where in the text each character stood, so that is read again.
+            given = {audit.model_number: audit for audit in batch.given.get(place) or inputs[place].audits()}
+            text, left = patch([(given[a.model_number], a) for a in audits if a.model_number in given])
+            sys.stdout.buffer.write(text)
+            sys.stderr.writelines(line + "\n" for line in left)

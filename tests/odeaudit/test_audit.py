@@ -71,7 +71,13 @@ def test_json_stands_alone_on_stdout_while_reports_are_written(tmp_path):
     out = tmp_path / "new" / "folder"
     run = odeaudit("audit", write_audit(tmp_path / "a.toml", TRUE, FALSE), "--json", "--out", out)
     assert verdicts_in(run.stdout) == {"true": "proved", "false": "refuted"}
-    assert {path.name for path in out.iterdir()} == {"a.html", "a.tex", "index.html"}
+    assert {path.name for path in out.iterdir()} == {
+        ".odeaudit",
+        "a.html",
+        "a.tex",
+        "findings.csv",
+        "index.html",
+    }
 
 
 def test_the_summary_cites_file_and_line(tmp_path):

@@ -1,5 +1,6 @@
 import subprocess
 import sys
+from importlib.resources import files
 from pathlib import Path
 
 from checks.errors import InputError
@@ -17,6 +18,9 @@ def test_no_markup_of_the_user_reaches_a_document(tmp_path: Path) -> None:
     for path in tmp_path.glob("*.html"):
         html = path.read_text(encoding="utf-8")
         assert "&lt;script&gt;" in html
+        if path == index:  # its one script, which sorts the table, is the template's own
+            template = files("reports").joinpath("templates/index.html.j2").read_text(encoding="utf-8")
+            html = html.replace(template[template.index("<script>") : template.index("</script>")], "", 1)
         assert not any(bad in html for bad in ("<script", "<b>", "\x1b", "\u202e"))
     assert 'href="hostile%20%231.html"' in index.read_text(encoding="utf-8")
     assert "\\input" not in (tmp_path / "hostile #1.tex").read_text(encoding="ascii")
@@ -58,7 +62,8 @@ def test_no_report_overwrites_an_input_or_another(tmp_path: Path) -> None:
     audits = [audit(source=source) for source in ("paper.tex", "other/PAPER.toml", "index.toml")]
     assert write_reports(audits, [], tmp_path, [manuscript]) == tmp_path / "index.html"
     assert manuscript.read_text() == "mine"
-    assert {path.stem for path in tmp_path.iterdir()} == {"Paper", "paper-2", "PAPER-3", "index", "index-2"}
+    stems = {"Paper", "paper-2", "PAPER-3", "index", "index-2", "findings"}
+    assert {path.stem for path in tmp_path.iterdir()} == stems
 
 
 def test_an_input_behind_a_link_is_protected(tmp_path: Path) -> None:
