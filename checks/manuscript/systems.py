@@ -8,7 +8,7 @@ from checks.audit import Audit
 from checks.errors import InputError
 from checks.manuscript.glossary import Glossary, Meaning, where_text
 from checks.manuscript.items import Item, Side
-from checks.manuscript.reading.document import MARK
+from checks.manuscript.reading.document import MARK, SECTION
 from checks.manuscript.reading.traced import Traced
 from checks.setting import Setting
 from derive.notation.system import rate_in, state_of_rate
@@ -38,6 +38,7 @@ _OTHER_KINDS = {
         r"|_tau|int_)"
     ),
 }
+_MAX_GAP = 500  # characters between two equations of one system
 _CONNECTIVE = re.compile(rf"(?:[\s,.;:{MARK}]|and|\(\d[\w.]*\))*")
 
 
@@ -46,6 +47,7 @@ class System:
     """Equations that stand together. `rates` gives each state's statement and right-hand side."""
 
     rates: dict[str, tuple[Item, Side]] = field(default_factory=dict)
+    is_vector: bool = False  # one statement holds all rows
     declined: str = ""  # what it is, if it is no ODE model
     meanings: dict[str, Meaning] = field(default_factory=dict)
     row_names: dict[str, tuple[int, Meaning, bool]] = field(default_factory=dict)  # f in x' = ... = x f
@@ -64,7 +66,12 @@ class System:
 
     @property
     def equations(self) -> Traced:
-        rows = (Traced.join([item.sides[0].text, " = ", side.text]) for item, side in self.rates.values())
+        rows = (
+            Traced.join(
+                [f"\\frac{{d{state}}}{{dt}}" if self.is_vector else item.sides[0].text, " = ", side.text]
+            )
+            for state, (item, side) in self.rates.items()
+        )
         return Traced.join(rows, " \\\\\n")
 
     def audit(self, source: str) -> Audit:
@@ -83,15 +90,19 @@ def find_systems(items: Sequence[Item], glossary: Glossary) -> list[System]:
     systems: list[System] = []
     previous: Item | None = None
     for item in items:
+        if rows := _in_vector_form(item):
+            systems.append(System({state: (item, side) for state, side in rows}, is_vector=True))
+            previous = None
+            continue
         kind, token = other_kind(item), rate_in(item.statement)
         state = (state_of_rate(token) if token else None) or (f"equation {item.index}" if kind else "")
         if not state or not item.values or item.steer.get("skip") or not (kind or _is_rate(item)):
             continue
-        is_linked = previous is not None and (
-            previous.formula is item.formula
-            or (item.index - previous.index < 3 and _CONNECTIVE.fullmatch(glossary.gap(previous, item)))
-        )
-        if not is_linked or state in systems[-1].rates:
+        if (
+            previous is None
+            or state in systems[-1].rates
+            or not _goes_on(systems[-1], previous, item, state, glossary)
+        ):
             systems.append(System())
         system, previous = systems[-1], item
         system.rates[state] = item, _right_side(item)
@@ -103,6 +114,43 @@ def find_systems(items: Sequence[Item], glossary: Glossary) -> list[System]:
         _name_rows(system)
         _abbreviate(system, glossary, is_first=not number)
     return systems
+
+
+def _goes_on(system: System, previous: Item, item: Item, state: str, glossary: Glossary) -> bool:
+    """Whether an equation stands beside the last one, or is introduced by a sentence and coupled with it."""
+    gap = glossary.gap(previous, item)
+    if previous.formula is item.formula or (item.index - previous.index < 3 and _CONNECTIVE.fullmatch(gap)):
+        return True
+    is_coupled = state in system.symbols
+    is_total = any(not d.symbols.isdisjoint(system.rates) for d in glossary.definitions.get(state, ()))
+    is_alone = len({other.formula for other in system.items}) == len(system.rates) and item.formula.is_display
+    following = glossary.items[item.index + 1 : item.index + 2]
+    starts_a_system = any(other.formula is item.formula and rate_in(other.statement) for other in following)
+    return (
+        is_coupled
+        and is_alone
+        and not (is_total or starts_a_system)
+        and len(gap) < _MAX_GAP
+        and SECTION not in gap
+    )
+
+
+def _in_vector_form(item: Item) -> list[tuple[str, Side]]:
+    """Read d/dt (x, y) = (f, g), or the same with a dot on each state."""
+    left, right = item.sides[0].array, item.equal[-1].array
+    if not (item.values and left and right) or right[0].tokens or item.steer.get("skip"):
+        return []
+    names, rates = ([cell for row in rows for cell in row] for rows in (left[1], right[1]))
+    if re.fullmatch(r"[dt]?fracdd(t|tau)", left[0].flat):
+        states = [cell.name for cell in names]
+    else:
+        states = [
+            state_of_rate(cell.tokens[0]) if len(cell.tokens) == 1 and not left[0].tokens else None
+            for cell in names
+        ]
+    return (
+        [*zip(filter(None, states), rates, strict=True)] if all(states) and len(states) == len(rates) else []
+    )
 
 
 def _is_rate(item: Item) -> bool:
@@ -130,7 +178,9 @@ def _right_side(item: Item) -> Side:
 
 def _name_rows(system: System) -> None:
     for row, (state, (item, value)) in enumerate(system.rates.items()):
-        for side in (side for side in item.values if side is not value and _is_name(side)):
+        for side in (
+            side for side in item.values if side is not value and _is_name(side) and not system.is_vector
+        ):
             is_per_capita = side.symbols[0] == state and len(side.symbols) > 1
             head = Side(side.whole, side.tokens[is_per_capita:])
             if head.tokens[0].kind is T.SYMBOL and head.symbols[0] not in system.symbols:

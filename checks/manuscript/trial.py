@@ -84,8 +84,14 @@ class Trial:
         """Whether a symbol has no meaning anywhere in the text, so that we cannot have missed one."""
         glossary = self.scope.glossary
         is_point = any(name in place.labels for place in self.scope.places)
-        return is_point or (
-            name not in glossary.definitions and name not in {*glossary.described, *glossary.model_symbols}
+        is_printed_model = self.readings[0].kind == "system" and name not in glossary.described
+        return (
+            is_point
+            or is_printed_model
+            or (
+                name not in glossary.definitions
+                and name not in {*glossary.described, *glossary.model_symbols}
+            )
         )
 
     def _stand_ins(self, draft: Draft) -> dict[str, str]:

@@ -182,3 +182,22 @@ def test_other_formats_are_told_what_to_become(tmp_path, name):
     (tmp_path / name).write_bytes(b"\x00\xff")
     run = odeaudit("audit", tmp_path / name)
     assert (run.returncode, "Markdown" in run.stderr) == (2, True)
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        r"The prey obeys \[ \dot x = x(a - by), \] while the predator, which has no other food, follows \[ \dot y = y(cx - d). \]",
+        r"\[ \frac{d}{dt}\begin{pmatrix} x \\ y \end{pmatrix} = \begin{pmatrix} x(a - by) \\ y(cx - d) \end{pmatrix} \]",
+        r"\[ \begin{bmatrix} \dot x \\ \dot y \end{bmatrix} = \begin{bmatrix} x(a - by) \\ y(cx - d) \end{bmatrix} \]",
+        r"\[ \begin{cases} x'(t) = x(t)(a - by(t)), & x(0) = x_0 \\ y'(t) = y(t)(cx(t) - d), & y(0) = y_0 \end{cases} \]",
+        r"\[ \dot x = f(x, y), \quad \dot y = g(x, y), \] where $f(x, y) = x(a - by)$ and $g(x, y) = y(cx - d)$.",
+        r"\def\D#1{\frac{\mathrm{d}#1}{\mathrm{~d}t}} \begin{gather} \D{x} = \underbrace{ax}_{\text{births}} - bxy \\ \D y = cxy - dy \end{gather}",
+        r"$dx/dt = ax - bxy$ and $dy/dt = cxy - dy$, for $t > 0$.",
+        r"\begin{align} \dot x &= ax - bxy && \text{(prey)} \\ \intertext{and} \dot y &= cxy - dy && \text{for all } t > 0 \end{align}",
+        r"\begin{equation} \left\{ \begin{array}{l} \dfrac{dx}{dt} = ax - bxy \equiv F_1, \\[2mm] \dfrac{dy}{dt} = cxy - dy \equiv F_2, \end{array} \right. \end{equation}",
+    ],
+)
+def test_ways_to_write_a_model(model):
+    assert findings(model + "\n\n" + JACOBIAN) == []
+    assert [name.split()[-1] for *_, name in findings(model + "\n\n" + WRONG)] == ["Jacobian"]
