@@ -34,6 +34,15 @@ def size(expression: Expr) -> int:
     return sum(map(size, expression.args)) + int(expression.is_Add)
 
 
+@lru_cache(maxsize=50_000)
+def degree(expression: Expr) -> int:
+    """Return about how many times longer its exact value is than the values put into it."""
+    if expression.is_Pow and expression.exp.is_Rational:
+        return degree(expression.base) * -(-abs(expression.exp.p) // expression.exp.q)
+    degrees = [*map(degree, expression.args)] or [int(expression.is_Symbol)]
+    return sum(degrees) if expression.is_Mul else max(degrees)
+
+
 def sorted_symbols(expressions: Iterable[Expr]) -> tuple[Symbol, ...]:
     return tuple(sorted(frozenset().union(*map(symbols_in, expressions)), key=lambda s: s.name))
 

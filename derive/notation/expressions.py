@@ -8,15 +8,18 @@ from functools import cache
 import sympy
 from sympy import Add, Expr, Mul, Pow, Rational, S, Symbol
 
-from derive.calculus import derivative
+from derive.calculus import degree, derivative, size
 from derive.determinants import determinant
 from derive.notation.definitions import Definition
 from derive.notation.tokens import ReadError
 from derive.notation.tree import N, Node, grid
 
 MAX_EXPONENT = 1000
+MAX_ROOT = 1_000_000
 MAX_NUMBER_BITS = 20_000
+MAX_DEGREE = 10_000
 MAX_DEFINITION_DEPTH = 50
+MAX_WRITTEN_OUT = 1_000_000
 _BUILT_IN = {"abs": "Abs", "min": "Min", "max": "Max"}
 
 
@@ -149,13 +152,18 @@ class Namespace:
             raise ReadError(f"definitions nest deeper than {MAX_DEFINITION_DEPTH}", node.start)
         self._active.append(node.value)
         try:
-            return self.build(definition.body, definition.source, local)
+            value = self.build(definition.body, definition.source, local)
         except TextError:
             raise
         except ReadError as error:
             raise TextError(error, definition.source) from None
         finally:
             self._active.pop()
+        if size(value) > MAX_WRITTEN_OUT:
+            raise ReadError(
+                f"written out, {node.value} has more than {MAX_WRITTEN_OUT:,} symbols", node.start
+            )
+        return value
 
     def _determinant(self, node: Node, source: str, local: Mapping[str, Expr]) -> Expr:
         rows = grid(node if node.kind is N.MATRIX else node.children[0])
@@ -177,10 +185,16 @@ def _number(node: Node) -> Expr:
 
 def _power(base: Expr, exponent: Expr, node: Node) -> Expr:
     if exponent.is_Rational:
-        if max(abs(exponent), exponent.q / 1000) > MAX_EXPONENT:
+        if abs(exponent) > MAX_EXPONENT:
             raise ReadError(f"the exponent is larger than {MAX_EXPONENT}", node.children[-1].start)
+        if exponent.q > MAX_ROOT:
+            raise ReadError(
+                f"the exponent's denominator is larger than {MAX_ROOT:,}", node.children[-1].start
+            )
         number, rest = base.as_coeff_Mul()
         too_long = abs(exponent) * max(abs(number.p), number.q).bit_length() > MAX_NUMBER_BITS
         if too_long or (rest.is_Pow and rest.exp.is_Rational and abs(rest.exp * exponent) > MAX_EXPONENT):
             raise ReadError("the power is too large", node.start)
+        if abs(exponent) > 1 and abs(exponent) * degree(base) > MAX_DEGREE:
+            raise ReadError(f"the power has a degree above {MAX_DEGREE:,}", node.start)
     return Pow(base, exponent)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from derive.notation.latex_symbols import argument, read_symbol
+from derive.notation.latex_symbols import MAX_NESTING, NestingError, argument, read_symbol
 from derive.notation.lexemes import Lexeme, lexemes
 from derive.notation.names import FONTS
 from derive.notation.tokens import FUNCTIONS, Lexicon, ReadError, T, Token
@@ -50,11 +50,16 @@ class _Lexer:
     def read(self, items: Sequence[Lexeme]) -> None:
         index = 0
         while index < len(items):
+            count = len(self.tokens)
             try:
                 index = self._next(items, index)
             except ReadError as error:
+                # To read again what the broken construct has read would double the work at each depth.
+                reached = max((token.end for token in self.tokens[count:]), default=0)
                 self.add(T.BAD, error.message, error.position, items[index].end)
-                index += 1
+                index = len(items) if isinstance(error, NestingError) else index + 1
+                while index < len(items) and items[index].start < reached:
+                    index += 1
 
     def _next(self, items: Sequence[Lexeme], index: int) -> int:
         """Add the tokens of the construct at `index` and return the index after it."""
@@ -166,12 +171,11 @@ class _Lexer:
         _, start, end = items[index]
         self.add(T.ROOT, "", start, end)
         index += 1
-        texts = [item.text for item in items[index:]]
-        if texts[:1] == ["("]:  # as after a Unicode root sign
+        following = items[index].text if index < len(items) else ""
+        if following == "(":  # as after a Unicode root sign
             self.tokens[-1] = Token(T.FUNCTION, "sqrt", start, end)
             return index
-        if texts[:1] == ["["] and "]" in texts:
-            close = index + texts.index("]")
+        if following == "[" and (close := _closing_bracket(items, index)):
             self.read(items[index : close + 1])
             index = close + 1
         return self._argument(items, index)
@@ -240,6 +244,17 @@ class _Lexer:
         name, after = self._operand(items, 1)
         rest = _unstyled(items[after:])
         return name if not rest or (len(rest) == 3 and rest[::2] == ["(", ")"]) else None
+
+
+def _closing_bracket(items: Sequence[Lexeme], index: int) -> int | None:
+    depth = 0
+    for close in range(index, len(items)):
+        depth += (items[close].text == "[") - (items[close].text == "]")
+        if depth > MAX_NESTING:
+            raise NestingError(items[close].start)
+        if depth == 0:
+            return close
+    return None
 
 
 def _unstyled(items: Sequence[Lexeme]) -> list[str]:

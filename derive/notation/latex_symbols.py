@@ -16,23 +16,34 @@ _IN_SCRIPTS = _MARKS | LETTER_COMMANDS | {"\\infty", "\\pm", "\\mp"}
 _TWO_FORMS = {"ε": ("\\epsilon", "\\varepsilon"), "φ": ("\\phi", "\\varphi")}
 
 
+class NestingError(ReadError):
+    """It ends all reading, since going on from the next lexeme would only meet it again."""
+
+    def __init__(self, position: int) -> None:
+        super().__init__(f"braces or commands nest deeper than {MAX_NESTING}", position)
+
+
 class Symbol(NamedTuple):
     name: Name
     after: int  # index of the first lexeme that is not part of it
     exponent: Sequence[Lexeme] | None = None  # a power among its scripts, as in x^2_1 or x^{*2}
 
 
-def argument(items: Sequence[Lexeme], index: int) -> tuple[Sequence[Lexeme], int]:
+def argument(items: Sequence[Lexeme], index: int, depth: int = 0) -> tuple[Sequence[Lexeme], int]:
     """Return TeX's next argument without its braces, and the index after it."""
     while index < len(items) and items[index].text == "\n":
         index += 1
     first = index
     while index < len(items) and (items[index].text in ACCENTS or items[index].text in FONTS):
         index += 1
+        if index - first > MAX_NESTING:
+            raise NestingError(items[first].start)
     if index >= len(items):
         raise ReadError("an argument is missing", items[-1].end)
     if items[index].text == "\\frac":
-        after = argument(items, argument(items, index + 1)[1])[1]
+        if depth > MAX_NESTING:
+            raise NestingError(items[index].start)
+        after = argument(items, argument(items, index + 1, depth + 1)[1], depth + 1)[1]
         return items[first:after], after
     if items[index].text != "{":
         return items[first : index + 1], index + 1
@@ -40,7 +51,7 @@ def argument(items: Sequence[Lexeme], index: int) -> tuple[Sequence[Lexeme], int
     for close in range(index, len(items)):
         depth += (items[close].text == "{") - (items[close].text == "}")
         if depth > MAX_NESTING:
-            raise ReadError(f"braces nest deeper than {MAX_NESTING}", items[close].start)
+            raise NestingError(items[close].start)
         if depth == 0:
             return (items[first + 1 : close] if first == index else items[first : close + 1]), close + 1
     raise ReadError("this { is never closed", items[index].start)

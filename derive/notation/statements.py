@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import accumulate
 
 from derive.notation.latex_lexer import latex_tokens
+from derive.notation.latex_symbols import MAX_NESTING
 from derive.notation.plain_lexer import plain_tokens
 from derive.notation.tokens import CLOSERS, OPENERS, SEPARATORS, Lexicon, ReadError, T, Token
 
@@ -36,6 +38,10 @@ def statements(text: str, lexicon: Lexicon, *, is_list: bool = False) -> list[St
     if len(text) > MAX_FORMULA_LENGTH:
         raise ReadError(f"the formula is longer than {MAX_FORMULA_LENGTH:,} characters")
     tokens = (plain_tokens if lexicon.syntax == "plain" else latex_tokens)(text, lexicon)
+    depths = accumulate((token.kind in OPENERS) - (token.kind in CLOSERS) for token in tokens)
+    # Some brackets are layout, so the parser draws the exact line; this only bounds the work before it.
+    if deep := next((t for t, depth in zip(tokens, depths, strict=True) if depth > 2 * MAX_NESTING), None):
+        tokens = [deep._replace(kind=T.BAD, value=f"the formula nests deeper than {MAX_NESTING}")]
     tokens = _without_time_arguments(_without_layout(tokens), lexicon)
     pieces = _pieces(tokens, is_list)
     return [_chain(piece) for i, piece in enumerate(pieces) if i == 0 or not _is_equation_number(piece)]
@@ -59,7 +65,9 @@ def _without_layout(tokens: list[Token]) -> list[Token]:
                 continue
             first = opened.pop()
             inside = [tokens[i] for i in range(first + 1, index) if i not in dropped]
-            before = next((t for t in reversed(tokens[:first]) if t.kind is not T.NEWLINE), None)
+            before = next(
+                (tokens[i] for i in reversed(range(first)) if tokens[i].kind is not T.NEWLINE), None
+            )
             if _is_layout(tokens[first], inside, before):
                 dropped |= {first, index}
     dropped |= {i for i in opened if tokens[i].kind is T.BEGIN and "matrix" not in tokens[i].value}
