@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 from flint import acb
-from sympy import Expr, Symbol
+from sympy import Add, Expr, Symbol
 
 from checks.confirmation import Script
 from checks.evidence import eigenvalue_line, point_text
@@ -18,10 +18,10 @@ from checks.numbers.points import PointContext, PointSpace
 from checks.obligations import Decision, Part
 from checks.results import Fact, Verdict
 from checks.samples import Sample
-from derive.algebra.evaluation import Undefined, to_complex
+from derive.algebra.evaluation import Undefined, is_nonzero, to_complex
 from derive.algebra.floats import Array
 from derive.calculus import sorted_symbols
-from derive.determinants import diagonal_blocks
+from derive.determinants import characteristic_coefficients, diagonal_blocks
 from derive.notation.tree import Node
 
 if TYPE_CHECKING:
@@ -67,10 +67,26 @@ def figure(
         else (context.tolerance,) * 2
     )
     printed = to_complex(sample.complex(sides[0]))
-    if max(slack) < 1e-12 * abs(true):  # no decimal: the enclosure decides, not the floats
-        printed = true if gap.contains(acb(0)) else printed if printed != true else true * (1 + 3e-16)
+    overflows = not np.isfinite([printed, *slack]).all()
+    if not np.isfinite(true) or (overflows and gap.contains(acb(0))):
+        raise Undefined
+    if overflows or max(slack) < 1e-12 * abs(true):  # the enclosure decides, not the floats
+        printed = true if gap.contains(acb(0)) else _apart(printed, true, gap.real > 0)
         slack = (0.0, 0.0)
     return Figure(label, node, printed, slack, true, relation)
+
+
+def _apart(printed: complex, true: complex, is_above: bool = True) -> complex:
+    """Return a float for a value that is known to differ from the true one, even if it rounds to it."""
+    return printed if printed != true else true + (3e-16 if is_above else -3e-16) * abs(true)
+
+
+def _may_be_eigenvalue(context: PointContext, sample: Sample, value: Expr) -> bool:
+    """Whether the characteristic polynomial's enclosure there holds zero, for some diagonal block."""
+    return not all(
+        is_nonzero(sample.complex(Add(*(c * value**k for k, c in enumerate(reversed(coefficients))))))
+        for coefficients in map(characteristic_coefficients, diagonal_blocks(context.jacobian))
+    )
 
 
 def eigenvalue_figures(
@@ -96,9 +112,13 @@ def eigenvalue_figures(
             radii[0] if radii[0] > 1e-12 * size else widest,
             radii[1] if radii[1] > 1e-12 * size else widest,
         )
-        table.append(
-            [Figure(f"eigenvalue {number}", node, complex(ball), slack, complex(root)) for root in spectrum]
-        )
+        label, printed = f"eigenvalue {number}", complex(ball)
+        # Floats cannot judge an exact value, least of all beside a much larger eigenvalue.
+        is_beyond_floats = max(radii) < 1e-12 * size or not np.isfinite([printed, *radii]).all()
+        if context.tolerance is None and is_beyond_floats and not _may_be_eigenvalue(context, sample, value):
+            table.append([Figure(label, node, _apart(printed, r), (0, 0), r) for r in map(complex, spectrum)])
+        else:
+            table.append([Figure(label, node, printed, slack, complex(root)) for root in spectrum])
     if len(cells) > len(spectrum):
         return [Figure("number of eigenvalues", None, len(cells), (0, 0), len(spectrum))]
     if len(spectrum) > 7:

@@ -26,8 +26,8 @@ def is_decimal(symbol: Symbol) -> bool:
 
 def decimal_ball(symbol: Symbol, *, is_fuzzy: bool) -> Number:
     centre = fmpq(*_digits(symbol).as_integer_ratio())
-    unit = 10.0 ** int(_digits(symbol).as_tuple().exponent)
     with ctx.workprec(PRECISION):
+        unit = arb(10) ** int(_digits(symbol).as_tuple().exponent)
         return acb(arb(centre) + arb(0, unit)) if is_fuzzy else centre
 
 

@@ -123,6 +123,11 @@ def decompose(
         if ring.evident_sign(value.numerator) * ring.evident_sign(value.denominator) < 0:
             return
     excluded += [value.denominator for value in values]
+    for numerator in numerators[: len(equations)] if unknowns is not None else ():
+        # No unknown can meet it, and to factor it first can take minutes: exp(1.337k) has degree 1337.
+        named = {s for i in generators_in(numerator) for s in symbols_in(ring.generators[i].expression)}
+        if not numerator.is_zero() and named.isdisjoint(unknowns or ()):
+            return
     rows, sources = [], []
     for equation, numerator in zip(equations, numerators, strict=False):
         if numerator.is_zero():
