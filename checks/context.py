@@ -18,10 +18,9 @@ from derive.compact import compact
 from derive.model import Model
 from derive.notation.definitions import Definition, Remark, name_of, read_definitions, with_defined_names
 from derive.notation.expressions import Namespace, TextError, symbol
-from derive.notation.latex_symbols import parse_name
 from derive.notation.printer import print_expression
 from derive.notation.statements import EQUALS
-from derive.notation.system import rate_names
+from derive.notation.system import entry_names, rate_names
 from derive.notation.tokens import Binding, ReadError
 from derive.notation.tree import Node
 
@@ -40,6 +39,7 @@ class Reading:
     binding: Binding = "usual"
     branch: int = 1  # the sign that ± takes
     shadows: bool = False  # a name that is defined anew is a new symbol, not a new value
+    real_roots: bool = False  # an odd root of a negative number is real, as in Cardano's formula
     premises: Premises = field(default_factory=dict)  # earlier printed formulas, taken as true
     holes: Mapping[tuple[str, int, int], Symbol] = field(default_factory=dict)  # unknown terms
 
@@ -54,11 +54,8 @@ class Context:
         self.syntax = setting.audit.syntax
         self.lexicon = setting.lexicon
         self.consulted: set[tuple[object, ...]] = set()
-        self.model = Model(
-            setting.model.states,
-            tuple(self.premise(("field", i), rate) for i, rate in enumerate(setting.model.field)),
-        )
-        self.model = setting.model if self.model == setting.model else self.model
+        stated = tuple(self.premise(("field", i), rate) for i, rate in enumerate(setting.model.field))
+        self.model = setting.model if stated == setting.model.field else Model(setting.model.states, stated)
         self.point = setting.points.get(claim.get("at", ""))
         self.states_are_free = self.point is None or claim.kind in _FREE_STATES
         self.texts: dict[str, Printed] = {}
@@ -88,6 +85,7 @@ class Context:
             rates,
             reading.branch,
             holes=reading.holes,
+            real_roots=reading.real_roots,
         )
         for state, rate in rates.items():
             for name in rate_names(state, self.lexicon):
@@ -124,14 +122,9 @@ class Context:
         letter = name_of(self.claim.text("entries"), self.lexicon)
         if letter is None:
             raise ReadError("entries must be one letter")
-        name = parse_name(letter) if self.syntax == "latex" else None
         for i, row in enumerate(self.jacobian, 1):
             for j, entry in enumerate(row, 1):
-                short = [f"{i}{j}"] * (max(i, j) < 10)
-                if name:
-                    spellings = [str(name._replace(subscript=index)) for index in (*short, f"{i},{j}")]
-                else:
-                    spellings = [letter + index for index in (*short, *("_" + s for s in short), f"_{i}_{j}")]
+                spellings = entry_names(letter, i, j, self.lexicon)
                 self.entry_symbols[i - 1, j - 1] = symbol(spellings[0])
                 yield from ((spelling, entry) for spelling in spellings)
 
@@ -365,16 +358,12 @@ class Context:
     def _point_conditions(self, points: Sequence[Point]) -> tuple[list[Expr], list[Expr]]:
         equations, positive = [], []
         for point in points:
-            for state, coordinate, rate in zip(
-                self.model.states, point.coordinates, self.model.field, strict=True
-            ):
-                value = self.model.at(rate, point.coordinates)
-                if value.has(S.NaN, S.ComplexInfinity):
-                    raise Undecidable(f"the model has no value at {point.name}")
-                equations += [value] * (value != 0)
-                positive += [coordinate] * (
-                    state not in self.real and not coordinate.is_Atom and not coordinate.is_number
-                )
+            rates = [self.model.at(rate, point.coordinates) for rate in self.model.field]
+            if any(rate.has(S.NaN, S.ComplexInfinity) for rate in rates):
+                raise Undecidable(f"the model has no value at {point.name}")
+            equations += [rate for rate in rates if rate != 0]
+            pairs = zip(self.model.states, point.coordinates, strict=True)
+            positive += [c for state, c in pairs if not (state in self.real or c.is_Atom or c.is_number)]
         return equations, positive
 
     def space(self, domain: Domain | None = None) -> Space:

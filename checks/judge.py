@@ -111,6 +111,8 @@ def _other_readings(context: Context, reading: Reading) -> Iterator[tuple[Readin
     if context.doubts or any(text.doubts for text in context.texts.values()):
         yield replace(reading, binding="tight"), "Read with a/bc as a/(bc), and ln xy as ln(xy)."
         yield replace(reading, binding="loose"), "Read with a/bc as (a/b)c, and ln xy as (ln x)y."
+    if context.namespace.has_odd_root:
+        yield replace(reading, real_roots=True), "An odd root of a negative number is read as real."
     if context.has_redefinition:
         yield replace(reading, shadows=True), "A letter that is defined anew is read in its other sense."
 

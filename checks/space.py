@@ -193,6 +193,12 @@ class Space:
         ]
 
     @cached_property
+    def far(self) -> list[Sample]:
+        """Admissible points beyond thresholds as large as a population, such as that of min(x, 10^6)."""
+        explicit = (chart for chart in self.inhabited if not chart.roots)
+        return [s for chart in explicit for s in self._drawn(chart, "far", 40, lambda n: 4 + n / 4)]
+
+    @cached_property
     def small(self) -> list[Sample]:
         """Admissible points with small whole numbers and simple fractions, the simplest first."""
         found: list[Sample] = []

@@ -95,6 +95,7 @@ class Equal:
                 modulo = " modulo the equilibrium equations" * bool(self.space.domain.equilibrium)
                 return Decision(Verdict.PROVED, "exact identity" + modulo)
             samples = [sample for sample in self.space.wide if self.failing(sample) is not None] + samples
+            samples += filter(self.failing, self.space.far)
             if not any(map(self.failing, samples)):
                 return Decision(
                     Verdict.SUPPORTED,

@@ -42,7 +42,7 @@ class TextError(ReadError):
 class Namespace:
     r"""What names mean. A name that nothing defines becomes a symbol and is noted in `unknown`.
 
-    `branch` is the sign that \pm takes.
+    `branch` is the sign that \pm takes. With `real_roots`, the cube root of -8 is -2.
     """
 
     values: Mapping[str, Expr]
@@ -51,7 +51,9 @@ class Namespace:
     rates: Mapping[str, Expr] = field(default_factory=dict)
     branch: int = 1
     holes: Mapping[tuple[str, int, int], Symbol] = field(default_factory=dict)  # added at a text's span
+    real_roots: bool = False
     has_two_signs: bool = False
+    has_odd_root: bool = False
     unknown: dict[str, tuple[str, int]] = field(default_factory=dict)  # name: text key, offset
     used: dict[str, Expr] = field(default_factory=dict)  # the definitions met, with their values
     _active: list[str] = field(default_factory=list)
@@ -104,11 +106,11 @@ class Namespace:
                 raise ReadError("this divides by zero", node.start)
             return parts[0] / parts[1]
         if node.kind is N.POWER:
-            return _power(parts[0], parts[1], node)
+            return self._raised(parts[0], parts[1], node)
         if node.kind is N.GROUP:
             return parts[0]
         if node.value == "sqrt" and len(parts) <= 2:
-            return _power(parts[0], 1 / parts[1] if parts[1:] else S.Half, node)
+            return self._raised(parts[0], 1 / parts[1] if parts[1:] else S.Half, node)
         if node.value in ("min", "max"):
             return getattr(sympy, _BUILT_IN[node.value])(*parts, evaluate=False)
         if len(parts) != 1:
@@ -116,6 +118,14 @@ class Namespace:
         if parts[0].is_Number and abs(parts[0]) > 10**6 and node.value != "log":
             raise ReadError(f"the argument of {node.value} is too large", node.start)
         return getattr(sympy, _BUILT_IN.get(node.value, node.value))(parts[0])
+
+    def _raised(self, base: Expr, exponent: Expr, node: Node) -> Expr:
+        principal = _power(base, exponent, node)
+        if not (exponent.is_Rational and exponent.q > 1 and exponent.q % 2) or base == 0:
+            return principal
+        self.has_odd_root = True
+        parity = exponent.p % 2
+        return base**parity * Pow(base**2, (exponent - parity) / 2) if self.real_roots else principal
 
     def _lookup(self, node: Node, source: str) -> Expr:
         name = node.value

@@ -45,6 +45,14 @@ def rate_names(state: str, lexicon: Lexicon) -> list[str]:
     return [state + "'", *([str(name._replace(accents=(*name.accents, "dot")))] if name else [])]
 
 
+def entry_names(letter: str, row: int, column: int, lexicon: Lexicon) -> list[str]:
+    """Return the names of a matrix entry, the usual one first."""
+    short = [f"{row}{column}"] * (max(row, column) < 10)
+    if lexicon.syntax == "latex" and (name := parse_name(letter)):
+        return [str(name._replace(subscript=index)) for index in (*short, f"{row},{column}")]
+    return [letter + index for index in (*short, *("_" + s for s in short), f"_{row}_{column}")]
+
+
 def rate_in(statement: Statement) -> Token | None:
     """Return the derivative on the left of an equation."""
     is_equation = statement.relations and statement.relations[0].value in EQUALS
