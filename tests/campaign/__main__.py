@@ -18,13 +18,15 @@ def main(arguments=None):
     parser.add_argument("--verbose", action="store_true", help="also show what is undecided or too slow")
     options = parser.parse_args(arguments)
     numbers = range(options.first, options.first + options.cases)
-    counts, faults = defaultdict(Counter), 0
+    counts, faults, reported = defaultdict(Counter), 0, options.first
     for number, event in supervised(options.seed, numbers, options.only, options.limit):
         if isinstance(event, Fault):
             faults += 1
             print(f"## case {number}: FAULT, {event.what}\n{event.detail}\n", flush=True)
             continue
         counts[event.group][event.outcome] += 1
+        if number >= reported + 500:
+            print(f"at case {(reported := number)}", file=sys.stderr, flush=True)
         if options.verbose and event.detail:
             print(f"## case {number}: {event.group}, {event.outcome}\n{event.detail}\n", flush=True)
     print(f"{options.cases} cases, seed {options.seed}: {faults} faults")

@@ -6,7 +6,7 @@ from tests.campaign.models import RandomModel
 from tests.campaign.oracle import TINY, NoValue, random_point, value, witness_number
 from tests.campaign.outcomes import Count, Fault, Stage
 from tests.campaign.rewriting import abbreviated, arranged, slipped
-from tests.campaign.truths import MAKERS
+from tests.campaign.truths import MAKERS, ON_CHAINS
 from tests.campaign.verdicts import judged
 
 _FULL_SHARE = 0.1  # the search for a repair costs several times the verdict
@@ -16,7 +16,7 @@ def claim_case(rng):
     maker = rng.choice(MAKERS)
     case = None
     while case is None or not case.samples:
-        model = RandomModel(rng)
+        model = RandomModel(rng, maker in ON_CHAINS)
         if (truth := maker(model, rng)) and _is_defined(truth.values):
             case = _Case(rng, model, truth)
     yield Count("kinds", truth.kind)

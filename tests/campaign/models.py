@@ -42,13 +42,13 @@ class Point:
 class RandomModel:
     """A food chain, or a web with further terms between any two states."""
 
-    def __init__(self, rng):
+    def __init__(self, rng, must_be_chain=False):
         self.rng = rng
         self.syntax = rng.choice(["latex", "latex", "plain"])
         self.names = names = Names(rng, self.syntax)
-        self.states = states = names.states[: rng.choice([1, 2, 2, 2, 3, 3, 4])]
+        self.states = states = names.states[: rng.choice([1, 2, 2, 2, 3, 3, 4][must_be_chain:])]
         self.is_transcendental = rng.random() < 0.45
-        self.is_chain = len(states) > 1 and rng.random() < 0.6
+        self.is_chain = must_be_chain or (len(states) > 1 and rng.random() < 0.5)
         x, r, k = states[0], names.new(), names.new()
         growths = [(r * x * (1 - x / k), k), (r - k * x, r / k), (r * x * (k - x), k)]
         if self.is_transcendental:

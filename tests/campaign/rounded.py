@@ -14,7 +14,7 @@ _NOISE = 1e-60
 def _setup(rng):
     """Return a model, an equilibrium that is the only one of its pattern, parameter values and its state."""
     while True:
-        model = RandomModel(rng)
+        model = RandomModel(rng, must_be_chain=True)
         if (truth := equilibrium(model, rng)) is None:
             continue
         for _ in range(10):

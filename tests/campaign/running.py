@@ -21,7 +21,7 @@ FAMILIES = {
     "audit-files": audit_file_case,
     "manuscripts": manuscript_case,
 }
-_SHARES = {"claims": 30, "numbers": 5, "round-trips": 20, "formulas": 31, "audit-files": 10, "manuscripts": 4}
+_SHARES = {"claims": 25, "numbers": 5, "round-trips": 20, "formulas": 35, "audit-files": 11, "manuscripts": 4}
 _SCHEDULE = random.Random(0).sample(list(_SHARES), 100, counts=_SHARES.values())
 _MAX_MEMORY = 3 * 2**30
 

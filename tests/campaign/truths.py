@@ -138,8 +138,8 @@ def eigenvalues(model, rng):
 
 
 def equilibrium(model, rng):
-    point = model.points.get(rng.choice(["axial", "planar", "planar", "planar"]))
-    if point is None or model.links[0][3] is None:
+    name = rng.choice(["axial", "planar", "planar", "planar"])
+    if model.links[0][3] is None or (point := model.points.get(name)) is None:
         return None
     attack, gain, _, inverse = model.links[0]
     values, level = list(point.coordinates), model.levers[1] / gain
@@ -152,9 +152,9 @@ def equilibrium(model, rng):
 
 
 def polynomial(model, rng):
-    point = rng.choice(list(model.points.values()))
-    if not point.equations or model.is_transcendental:
+    if model.is_transcendental:
         return None
+    point = rng.choice([point for point in model.points.values() if point.equations])
     numerator = sp.fraction(sp.together(rng.choice(point.equations)))[0]
     truth = Truth("polynomial", point, [numerator], lambda spell, values: spell(values[0]) + " = 0")
     truth.defects = lambda values: values
@@ -289,6 +289,7 @@ def identity(model, rng):
         (1 / (sp.sqrt(u + v) + sp.sqrt(u)), (sp.sqrt(u + v) - sp.sqrt(u)) / v),
         (sp.sqrt(u**2 + 2 * u * v + v**2), u + v),
         (sp.sqrt(u**2 - 4 * u * v + 4 * v**2), sp.Abs(u - 2 * v)),
+        (sp.cbrt(-((u + v) ** 3), evaluate=False), -u - v),  # papers mean the real root
         (sp.tanh(u * v), 1 - 2 / (1 + sp.exp(2 * u * v))),
     ]
     entry = model.at(rng.choice(list(model.jacobian)), point) + rng.choice(model.parameters) * u
@@ -320,6 +321,7 @@ def existence(model, rng):
     return _threshold("existence", "planar", model, rng)
 
 
+ON_CHAINS = [equilibrium, eigenvector, sotomayor, stability, existence]  # these need closed forms
 MAKERS = [
     jacobian, jacobian_entry, trace, determinant, charpoly, eigenvalues, equilibrium, polynomial, flow, dulac,
     directional, eigenvector, sotomayor, system, scaling, identity, stability, existence,
