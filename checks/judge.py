@@ -117,6 +117,10 @@ def _other_readings(context: Context, reading: Reading) -> Iterator[tuple[Readin
         yield replace(reading, shadows=True), "A letter that is defined anew is read in its other sense."
 
 
+def _is_complex(judgement: Judgement) -> bool:
+    return getattr(judgement.attempt.obligation, "is_complex", False)
+
+
 def judge(setting: Setting, claim: Claim, reading: Reading | None = None) -> Judgement:
     """Decide a claim. It is refuted only if it fails under every reading."""
     reading = reading or Reading()
@@ -125,4 +129,7 @@ def judge(setting: Setting, claim: Claim, reading: Reading | None = None) -> Jud
         for other, note in _other_readings(judgement.attempt.context, reading):
             if (second := _decided(setting, claim, other)).verdict.holds:
                 return replace(second, note=note)
+            # A witness against the complex root would mean nothing to an author who meant the real one.
+            if other.real_roots and second.verdict is Verdict.REFUTED and _is_complex(judgement):
+                judgement = replace(second, note=note)
     return judgement

@@ -46,14 +46,14 @@ class Equal:
 
     def failing(self, sample: Sample, parts: Sequence[Part] | None = None) -> list[Part] | None:
         """Return the parts that certainly fail at a sample, or None if one has no value there."""
-        evaluate = sample.complex if self._is_complex else sample.real
+        evaluate = sample.complex if self.is_complex else sample.real
         try:
             return [p for p in parts or self.parts if is_nonzero(evaluate.difference(p.printed, p.derived))]
         except Undefined:
             return None
 
     @cached_property
-    def _is_complex(self) -> bool:
+    def is_complex(self) -> bool:
         """Whether to compare complex values. Elsewhere a formula counts only where it is real."""
         if self.allows_complex:
             return True

@@ -33,3 +33,9 @@ def test_an_odd_root_of_a_negative_number_may_be_real(printed, verdict):
 @pytest.mark.parametrize("printed", [r"\max(x, 10^6) = 10^6", r"\sqrt{(p - 10^6 q)^2} = 10^6 q - p"])
 def test_a_formula_that_fails_only_past_a_large_threshold_is_refuted(printed):
     assert CUBIC.verdict("identity", printed) == "refuted"
+
+
+def test_the_witness_also_counts_against_the_real_root():
+    result = CUBIC.check("identity", r"\sqrt[3]{-p^3} = -p q")
+    assert result.verdict == "refuted"
+    assert result.witness["q"] != "1"
