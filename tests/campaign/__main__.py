@@ -19,17 +19,21 @@ def main(arguments=None):
     options = parser.parse_args(arguments)
     numbers = range(options.first, options.first + options.cases)
     counts, faults, reported = defaultdict(Counter), 0, options.first
-    for number, event in supervised(options.seed, numbers, options.only, options.limit):
-        if isinstance(event, Fault):
-            faults += 1
-            print(f"## case {number}: FAULT, {event.what}\n{event.detail}\n", flush=True)
-            continue
-        counts[event.group][event.outcome] += 1
-        if number >= reported + 500:
-            print(f"at case {(reported := number)}", file=sys.stderr, flush=True)
-        if options.verbose and event.detail:
-            print(f"## case {number}: {event.group}, {event.outcome}\n{event.detail}\n", flush=True)
-    print(f"{options.cases} cases, seed {options.seed}: {faults} faults")
+    number, extent = options.first, f"{options.cases} cases"
+    try:
+        for number, event in supervised(options.seed, numbers, options.only, options.limit):
+            if isinstance(event, Fault):
+                faults += 1
+                print(f"## case {number}: FAULT, {event.what}\n{event.detail}\n", flush=True)
+                continue
+            counts[event.group][event.outcome] += 1
+            if number >= reported + 500:
+                print(f"at case {(reported := number)}", file=sys.stderr, flush=True)
+            if options.verbose and event.detail:
+                print(f"## case {number}: {event.group}, {event.outcome}\n{event.detail}\n", flush=True)
+    except KeyboardInterrupt:
+        extent = f"Interrupted at case {number}"
+    print(f"{extent}, seed {options.seed}: {faults} faults")
     for group, outcomes in sorted(counts.items()):
         listed = ", ".join(f"{count} {outcome}" for outcome, count in outcomes.most_common())
         print(f"  {group} ({outcomes.total()}): {listed}")

@@ -1,5 +1,6 @@
 """Run cases one after another in a child process, which the system ends when a case takes too long."""
 
+import gc
 import multiprocessing
 import random
 import resource
@@ -21,7 +22,7 @@ FAMILIES = {
     "audit-files": audit_file_case,
     "manuscripts": manuscript_case,
 }
-_SHARES = {"claims": 25, "numbers": 5, "round-trips": 20, "formulas": 35, "audit-files": 11, "manuscripts": 4}
+_SHARES = {"claims": 13, "numbers": 2, "round-trips": 24, "formulas": 44, "audit-files": 15, "manuscripts": 2}
 _SCHEDULE = random.Random(0).sample(list(_SHARES), 100, counts=_SHARES.values())
 _MAX_MEMORY = 3 * 2**30
 
@@ -42,6 +43,8 @@ def _work(pipe, seed, numbers, family, limit):
     resource.setrlimit(resource.RLIMIT_DATA, (_MAX_MEMORY, _MAX_MEMORY))
     sys.setrecursionlimit(5000)  # as in our own workers
     sys.set_int_max_str_digits(0)
+    gc.freeze()
+    gc.set_threshold(50_000)
     for number in numbers:
         pipe.send((number, Stage("generating")))
         # Unhandled, this signal also ends a long call into C; and a busy machine adds no processor time.
