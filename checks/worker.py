@@ -8,7 +8,9 @@ import signal
 import sys
 import threading
 from contextlib import suppress
+from functools import lru_cache
 from importlib import import_module
+from itertools import count
 from queue import SimpleQueue
 from typing import Any
 
@@ -16,6 +18,9 @@ from checks.errors import InputError
 
 _PR_SET_PDEATHSIG = 1
 _UNTOUCHED = 1500  # MB of address space that the libraries map and never use
+_TIDY_EVERY = 200  # tasks
+_LARGE_CACHE = 1000  # entries: such a cache holds small things, which are quick to compute again
+_CACHED = type(lru_cache(len))
 _GRACE = 5.0  # seconds past a task's limit, by which a living parent has long ended it
 
 
@@ -54,7 +59,7 @@ def serve(memory: float) -> None:
             faulthandler.dump_traceback_later(min(timeout + _GRACE, 1e6), exit=True, file=nowhere)
 
     send("ready")
-    while True:
+    for number in count(1):
         name, arguments, timeout = inbox.get()
         module, _, function = name.rpartition(":")
         try:
@@ -73,6 +78,21 @@ def serve(memory: float) -> None:
             send("failed", f"an internal error, which is worth reporting: {type(error).__name__}: {error}")
         if not is_tied:
             faulthandler.cancel_dump_traceback_later()
+        if number % _TIDY_EVERY == 0:
+            _tidy()
+
+
+def _tidy() -> None:
+    """Empty the large caches, which would otherwise go on growing for thousands of claims."""
+    from sympy.core.cache import clear_cache
+
+    for name, module in [*sys.modules.items()]:
+        if name.startswith(("derive.", "checks.", "reports.")):
+            for item in vars(module).values():
+                if isinstance(item, _CACHED) and (item.cache_info().maxsize or 0) >= _LARGE_CACHE:
+                    item.cache_clear()
+    clear_cache()
+    gc.collect()
 
 
 def _tie_to_parent() -> bool:

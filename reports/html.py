@@ -52,7 +52,7 @@ def _index_row(audit: AuditResult, stem: str) -> dict[str, object]:
             len(claims),
             sum(claim.is_finding for claim in claims),
             sum(claim.consequence is Consequence.THEOREM for claim in claims),
-            sum(claim.verdict is Verdict.UNDECIDED and not claim.is_finding for claim in claims),
+            audit.counts[Verdict.UNDECIDED],
         ],
         "coverage": f"{covered.checked / covered.displayed:.0%}" if covered and covered.displayed else "",
     }

@@ -10,6 +10,7 @@ from pathlib import Path, PurePath
 
 _MAX_STEM_BYTES = 200
 _OWN_MARK = b"Checked by odeaudit from"
+_TAIL = 20_000  # bytes: the input's name follows the mark, and is many times as long in LaTeX
 _DOCUMENTS = (".html", ".tex")
 
 
@@ -105,7 +106,7 @@ class Namer:
                 return True
             with path.open("rb") as file:
                 head = file.read(14)
-                file.seek(max(file.seek(0, os.SEEK_END) - 4000, 0))
+                file.seek(max(file.seek(0, os.SEEK_END) - _TAIL, 0))
                 tail = file.read()
         except OSError:
             return True

@@ -51,6 +51,12 @@ def test_a_tex_file_that_is_no_report_is_never_replaced(tmp_path):
     assert written == {"paper-2.tex", "paper-2-model-2-2.tex"}
 
 
+def test_a_report_on_a_long_name_is_known_as_ours(tmp_path):
+    for _ in range(2):
+        write_reports([audit(source="é_" * 80 + ".toml")], [], tmp_path, [])
+    assert len([*tmp_path.glob("*.tex")]) == 1
+
+
 def test_no_two_inputs_share_a_file(tmp_path):
     sources = [
         "a",
