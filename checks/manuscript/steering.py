@@ -65,7 +65,7 @@ def _pairs(text: str) -> Iterator[tuple[str, Any]]:
 def _checked(key: str, value: Any) -> Any:
     if key in ("skip", "model"):
         return value not in (False, "false", "no")
-    if key == "kind" and value not in schema.KINDS:
+    if key == "kind" and str(value) not in schema.KINDS:
         raise ValueError(f'"{value}" is no kind. {did_you_mean(str(value), schema.KINDS)}'.strip())
     try:
         return checked_value(key, _FLAGS[key] if key == "known" and value is True else value)
