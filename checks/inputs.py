@@ -138,7 +138,7 @@ def _in_folder(folder: Path) -> Iterator[Input]:
             if suffix == ".toml":
                 is_wanted = path.name.endswith(".audit.toml") or bool(_AUDIT_MARK.search(text))
             else:
-                is_wanted = bool(_DERIVATIVE.search(text)) and _OWN_REPORT not in text[-500:]
+                is_wanted = bool(_DERIVATIVE.search(text)) and _OWN_REPORT not in text[-20_000:]
                 names = (
                     name
                     for part in included_by(text)[: 4 * MAX_INCLUDED_FILES]

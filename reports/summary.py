@@ -47,12 +47,14 @@ def coverage_in_words(audit: AuditResult) -> str:
     if not (found := audit.coverage):
         return ""
     share = f" ({found.checked / found.displayed:.0%})" if found.displayed else ""
+    is_unnamed = any("^{(" in pattern for pattern in audit.model.points.values())
+    names = " A coordinate with a raised number in brackets is one that the text does not name." * is_unnamed
     return (
         "The model and the formulas were read from the manuscript by rules: please compare the"
         " model above with"
         f" the text. Of its {counted(found.displayed, 'displayed formula')}, {found.checked}{share}"
         " went into the"
-        " model or a check."
+        f" model or a check.{names}"
     )
 
 
@@ -70,7 +72,7 @@ def _findings(audit: AuditResult) -> tuple[list[ClaimResult], list[ClaimResult],
 
 def root_of(claim: ClaimResult, audit: AuditResult) -> ClaimResult:
     """Follow the causes back. Only earlier claims count, so the walk ends. A theorem stands alone."""
-    if claim.consequence is Consequence.THEOREM:
+    if claim.consequence is Consequence.THEOREM or not claim.inherited_from:
         return claim
     earlier = audit.claims[: next(i for i, other in enumerate(audit.claims) if other is claim)]
     causes = [other for other in earlier if other.id in claim.inherited_from and other.is_finding]

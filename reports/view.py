@@ -190,7 +190,7 @@ def entry_of(claim: ClaimResult, anchor: str, audit: AuditResult, figure: Figure
     return Entry(
         id=claim.id,
         anchor=anchor,
-        subject=(kind_in_words(claim.kind), *place),
+        subject=() if claim.file else (": ", kind_in_words(claim.kind), *place),  # an extracted id says it
         status=_status(claim),
         place=f"{PurePath(claim.file or audit.source).name}, line {claim.line}",
         headline=prose(sentence(what_is_wrong(claim)), syntax) if claim.is_finding else (),

@@ -189,10 +189,13 @@ def _coverage(
 
 
 def _audit(own: Examined, document: Document, coverage: Coverage) -> Audit:
-    scope, used = own.scope, Counter[str]()
+    scope, used, seen = own.scope, Counter[str](), set[str]()
     audit, claims, errors, origins = scope.audit, [], [], {}
     for finding in own.findings:
         assert finding.draft is not None
+        if (key := repr(finding.draft.claim.keys)) in seen and not finding.is_wrong:
+            continue  # a point or a value that the text repeats
+        seen.add(key)
         name = _name(finding, document)
         used[name] += 1
         name += f" ({used[name]})" * (used[name] > 1)
