@@ -33,7 +33,10 @@ class Truth:
             return failing.get(self.keys["logic"], any(failing.values()))
         is_real = self.kind != "eigenvalues"
         if self.defects:
-            return any(abs(value(defect, point, is_real)) > TINY for defect in self.defects(values))
+            least = (
+                TINY if is_real else TINY / 10**6
+            )  # at a double eigenvalue the defect is the error squared
+            return any(abs(value(defect, point, is_real)) > least for defect in self.defects(values))
         pairs = zip(values, self.values, strict=True)
         return any(abs(value(printed, point) - value(true, point)) > TINY for printed, true in pairs)
 
