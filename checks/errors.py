@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+from checks.characters import without_controls
+
 
 class InputError(ValueError):
     """Unusable input: the file, the line if there is one, and the cause."""
@@ -14,7 +16,8 @@ class InputError(ValueError):
         self.cause = cause
 
     def __str__(self) -> str:
-        return f"{self.source}:{self.line}: {self.cause}" if self.line else f"{self.source}: {self.cause}"
+        place = f"{self.source}:{self.line}" if self.line else self.source
+        return without_controls(f"{place}: {self.cause}", "\ufffd")
 
 
 class NoModelError(InputError):

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 
-from sympy import Expr, Symbol
+from sympy import Expr, S, Symbol
 
 from checks.audit import Audit
 from checks.errors import did_you_mean
@@ -90,6 +90,7 @@ class Setting:
                 for n in cell.walk()
             )
             and (found := name_of(text[cell.bare.start : cell.bare.end], self.lexicon))
+            and self.system.constants.get(found) is not S.Pi
         }
         self.lexicon = replace(self.lexicon, symbols=self.lexicon.symbols | names)
         namespace = self.namespace()

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+from sympy import Expr
+
 from checks.confirmation import Script
 from checks.context import Context
 from checks.evidence import UNCONFIRMED
@@ -13,9 +15,9 @@ from checks.results import Comparison, Verdict
 from checks.samples import Sample
 from checks.space import Space
 from checks.witness import exact_values, meets_assumptions, number_text, sympy_value, witness_texts
-from derive.algebra.charts import Chart, vanishes
+from derive.algebra.charts import Chart, vanish_together, vanishes, with_named_sums
 from derive.algebra.evaluation import Undefined, is_nonzero
-from derive.calculus import sorted_symbols
+from derive.calculus import is_rational, sorted_symbols
 
 
 def empty_domain(context: Context, space: Space) -> Decision | None:
@@ -43,6 +45,7 @@ class Equal:
     allows_complex: bool = False
     instead: Callable[[], "Equal"] | None = None
     finer: Callable[[], Sequence[Part]] = tuple  # parts that say better where the fault lies
+    sums: Sequence[Expr] = ()  # of which the parts are long products
 
     def failing(self, sample: Sample, parts: Sequence[Part] | None = None) -> list[Part] | None:
         """Return the parts that certainly fail at a sample, or None if one has no value there."""
@@ -106,9 +109,10 @@ class Equal:
         return self._refuted(samples)
 
     def _is_proved_on(self, chart: Chart) -> bool:
-        return all(
-            vanishes(part.printed - part.derived, chart, self.space.domain.signs) for part in self.parts
-        )
+        gaps, signs = [part.printed - part.derived for part in self.parts], self.space.domain.signs
+        if self.sums and all(map(is_rational, (*gaps, *chart.solved.values()))):
+            return vanish_together(gaps, with_named_sums(chart, self.sums), signs)
+        return all(vanishes(gap, chart, signs) for gap in gaps)
 
     def holding_on_one_chart(self) -> Decision | None:
         for chart in self.space.inhabited:

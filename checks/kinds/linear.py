@@ -16,7 +16,7 @@ from checks.space import Space
 from checks.witness import complex_text, number_text
 from derive import determinants
 from derive.algebra.evaluation import to_complex
-from derive.calculus import dot, polynomial_coefficients, substitute, symbols_in
+from derive.calculus import dot, polynomial_coefficients, size, substitute, symbols_in
 from derive.determinants import Rows, characteristic_coefficients, submatrix
 from derive.linearisation import SingularMatrix, explicit_eigenvalues
 from derive.notation.definitions import name_of
@@ -24,6 +24,8 @@ from derive.notation.expressions import symbol
 from derive.notation.printer import print_matrix, print_polynomial, print_vector
 from derive.notation.tokens import ReadError
 from derive.notation.tree import Node, grid
+
+_MAX_PRINTED = 10_000  # symbols; a longer polynomial takes seconds to shorten, and nobody reads it
 
 
 def short_entry(context: Context, space: Space, i: int, j: int) -> Expr:
@@ -178,12 +180,15 @@ def charpoly(context: Context) -> Obligation:
     def recipe(code: Code, power: int) -> str:
         return f"{_block_recipe(context)}.subs(values).charpoly().as_expr(step).coeff(step, {power})"
 
-    def derived() -> str:
+    def derived() -> str | None:
+        if sum(map(size, _characteristic(context))) > _MAX_PRINTED and len(_block(context)) > 5:
+            return None
         coefficients = characteristic_coefficients(_named_jacobian(context, space))
         return print_polynomial([*map(context.short, coefficients)], variable, context.syntax) + " = 0"
 
     parts = coefficient_parts(context, space, sides, variable, printed, _characteristic(context), recipe)
-    return Equal(context, space, parts, derived, {_charpoly_key(context): printed})
+    entries = [entry for row in context.jacobian for entry in row] * (len(context.jacobian) > 4)
+    return Equal(context, space, parts, derived, {_charpoly_key(context): printed}, sums=entries)
 
 
 def eigenvalues(context: Context) -> Obligation:

@@ -3,6 +3,7 @@
 from cmath import exp, pi
 from collections import Counter
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from typing import Any
 
 from sympy import Add, Expr, Mul, S, Symbol
@@ -82,13 +83,16 @@ def coefficient_parts(
     # Coefficients of an edited text come from its values on a circle; it has room for a new power.
     circle = [exp(2j * pi * (k + 0.3) / (count + 1)) for k in range(count + 1)]
 
-    def measured(meter: Any, power: int) -> Any:
+    @lru_cache(maxsize=1)
+    def on_circle(meter: Any) -> list[Any]:
         left, right = sides
-        values = (
+        return [
             meter.node(left, {variable: z}) - (meter.node(right, {variable: z}) if right else 0)
             for z in circle
-        )
-        return sum(value / z**power for value, z in zip(values, circle, strict=True)) / len(circle)
+        ]
+
+    def measured(meter: Any, power: int) -> Any:
+        return sum(value / z**power for value, z in zip(on_circle(meter), circle, strict=True)) / len(circle)
 
     def part(power: int) -> Part:
         def probe(meter: Any) -> tuple[Any, Any]:

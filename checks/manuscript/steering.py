@@ -12,6 +12,7 @@ from typing import Any
 from checks import schema
 from checks.audit_file import checked_value
 from checks.errors import InputError, did_you_mean
+from checks.limits import MAX_COMMENT_LENGTH
 from checks.manuscript.candidates import Candidate, Confidence, Reading
 from checks.manuscript.items import Item
 from checks.manuscript.reading.document import Document
@@ -31,10 +32,12 @@ def steer(document: Document, items: Sequence[Item]) -> list[InputError]:
     errors = []
     telling = [item for item in items if item.relations or item.formula.is_display or item.sides[0].array]
     for offset, comment in document.comments:
-        if not (match := _COMMENT.match(comment.text)):
+        if not (match := _COMMENT.match(comment.text[:MAX_COMMENT_LENGTH])):
             continue
         place = document.sources.place(comment.origin)
         try:
+            if len(comment) > MAX_COMMENT_LENGTH:
+                raise ValueError(f"there are more than {MAX_COMMENT_LENGTH:,} characters")
             keys = {key: _checked(key, value) for key, value in _pairs(match[1])}
             if not (targets := _targets(document, telling, offset, place)):
                 raise ValueError("no formula follows it")

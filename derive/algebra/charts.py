@@ -5,6 +5,7 @@ for that one is exact and quick, and every choice of the other symbols gives a r
 Where nothing is linear, pseudo-division makes the system triangular (Wu's method).
 """
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from math import inf
@@ -60,6 +61,23 @@ class Chart:
         return expression
 
 
+def with_named_sums(chart: Chart, sums: Sequence[Expr]) -> Chart:
+    """Change variables so that each long sum is one new symbol, where it has a symbol of its own to give up.
+
+    The change is linear and invertible, so a rational identity holds after it exactly if it did before. A
+    determinant of such sums then has thousands of terms in place of millions.
+    """
+    resolved = [chart.resolved(total) for total in sums]
+    uses = Counter(symbol for total in resolved for symbol in symbols_in(total))
+    for total in (total for total in resolved if total.is_Add and not chart.roots):
+        for symbol in sorted((s for s in symbols_in(total) if uses[s] == 1), key=lambda s: s.name):
+            if (slope := derivative(total, symbol)).is_Rational and slope != 0:
+                name = Symbol(f"sum with {symbol}", real=True)
+                chart = chart.with_value(symbol, (name - substitute(total, {symbol: sympy.S.Zero})) / slope)
+                break
+    return chart
+
+
 def vanishes(expression: Expr, chart: Chart, signs: Signs) -> bool:
     """Return whether the expression is shown to be zero all over the chart."""
     if expression == 0:
@@ -74,6 +92,16 @@ def vanishes(expression: Expr, chart: Chart, signs: Signs) -> bool:
         _reduces_to_zero(expression, chart, known, opens_roots=True)
         for known in (signs, replace(signs, positive=positive))
     )
+
+
+def vanish_together(expressions: Sequence[Expr], chart: Chart, signs: Signs) -> bool:
+    """Like `vanishes` on each of some rational expressions, but what they share is expanded once."""
+    if chart.roots:
+        return all(vanishes(expression, chart, signs) for expression in expressions)
+    try:
+        return all(value.numerator.is_zero() for value in normal_forms(expressions, signs, chart.solved)[1])
+    except ArithmeticError:
+        return False
 
 
 def _reduces_to_zero(

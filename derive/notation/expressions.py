@@ -11,6 +11,7 @@ from sympy import Add, Expr, Mul, Pow, Rational, S, Symbol
 from derive.calculus import degree, derivative, size
 from derive.determinants import determinant
 from derive.notation.definitions import Definition
+from derive.notation.sizes import Sizes
 from derive.notation.tokens import ReadError
 from derive.notation.tree import N, Node, grid
 
@@ -160,6 +161,10 @@ class Namespace:
             raise ReadError(f"the definitions go round in a circle: {circle}", node.start)
         if len(self._active) > MAX_DEFINITION_DEPTH:
             raise ReadError(f"definitions nest deeper than {MAX_DEFINITION_DEPTH}", node.start)
+        too_large = f"written out, {node.value} has more than {MAX_WRITTEN_OUT:,} symbols"
+        sizes = Sizes(self.definitions, MAX_DEFINITION_DEPTH)
+        if not self._active and sizes.of(node.value)[0] > MAX_WRITTEN_OUT:
+            raise ReadError(too_large, node.start)
         self._active.append(node.value)
         try:
             value = self.build(definition.body, definition.source, local)
@@ -169,10 +174,8 @@ class Namespace:
             raise TextError(error, definition.source) from None
         finally:
             self._active.pop()
-        if size(value) > MAX_WRITTEN_OUT:
-            raise ReadError(
-                f"written out, {node.value} has more than {MAX_WRITTEN_OUT:,} symbols", node.start
-            )
+        if size(value) > MAX_WRITTEN_OUT:  # derivatives and determinants outgrow their text
+            raise ReadError(too_large, node.start)
         return value
 
     def _determinant(self, node: Node, source: str, local: Mapping[str, Expr]) -> Expr:

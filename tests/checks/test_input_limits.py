@@ -143,6 +143,15 @@ def test_a_cycle_in_the_model():
         _ = plain("x' = -A*x", where="A = B\nB = A").setting
 
 
+@pytest.mark.parametrize(
+    "line", ["A{0} = A{1}*(A{1} + b)", "A{0} = A{1}*A{1}", "f{0}(u) = f{1}(f{1}(u + u))"]
+)
+def test_definitions_that_double(line):
+    ends = ["A40 = 3", "f40(u) = u"] if line[0] == "A" else ["A0 = f0(x)", "f40(u) = u"]
+    with pytest.raises(InputError, match="written out"):
+        _ = plain("x' = -A0*x", where="\n".join([*(line.format(n, n + 1) for n in range(40)), *ends])).setting
+
+
 def test_the_manual_states_every_limit():
     manual = (Path(__file__).parents[2] / "docs/limits.md").read_text(encoding="utf-8")
     modules = (limits, expressions, latex_symbols, statements)
