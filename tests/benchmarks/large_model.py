@@ -8,7 +8,7 @@ from tests.benchmarks.harness import Bench, Figure
 _SIZE = 12
 
 
-def _audit_file() -> str:
+def food_chain_audit() -> str:
     """A food chain. Its Jacobian is tridiagonal, so the polynomial follows a three-term recurrence."""
     indices = range(1, _SIZE + 1)
     gain = {i: f"b{i}*x{i - 1}" if i > 1 else "r" for i in indices}
@@ -45,7 +45,7 @@ def _audit_file() -> str:
 
 def measure(bench: Bench) -> Iterator[Figure]:
     path = bench.folder / "large.toml"
-    path.write_text(_audit_file(), encoding="utf-8")
+    path.write_text(food_chain_audit(), encoding="utf-8")
     output = bench.cold("-m", "odeaudit", "audit", str(path), "--json", "--timeout", str(bench.cap))[1]
     (audit,), unit = json.loads(output)["audits"], bench.unit
     assert len(audit["model"]["parameters"]) == 40
