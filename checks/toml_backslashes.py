@@ -13,7 +13,7 @@ _AFTER_NEWLINE = re.compile(
     r"(?:nu|neq?|nabla|nonumber|notag|newline|nicefrac|nolimits|nobreak|neg[a-z]+space)(?![A-Za-z])"
 )
 _STATEMENT = re.compile(
-    r"[A-Za-z]+(?:[_^]?(?:\{[^{}]{0,20}\}|[\w*])){0,8}+(?P<prime>['’′])?(?:\(\w\))?[ &]*[=<>]"
+    r"[A-Za-z]+(?>(?:[_^]?(?:\{[^{}]{0,20}\}|[\w*])){0,8})(?P<prime>['’′])?(?:\(\w\))?[ &]*[=<>]"
 )
 _RELATION = re.compile(r"[=<>]")
 _REACH = 2000  # characters to either side in which a relation is sought

@@ -10,9 +10,11 @@ from checks.toml_backslashes import BackslashError, as_meant
 # A string that is never closed still matches, or each later quote would be tried anew.
 _PIECE = re.compile(
     r"""\#[^\n]* | '''.*?(?:'{3,5}|\Z) | '[^'\n]*+'?
-      | \"\"\"(?P<long>(?:[^"\\]++|\\.|"(?!""(?!")))*+)(?:\"\"\")? | "(?P<short>(?:[^"\\\n]++|\\[^\n])*+)"?
+      | \"\"\"(?P<long>(?>(?:[^"\\]++|\\.|"(?!""(?!")))*))(?:\"\"\")?
+      | "(?P<short>(?>(?:[^"\\\n]++|\\[^\n])*))"?
       | [‘’‚][‘’']{2}(?P<long_literal>.*?)(?:[‘’']{3}(?![‘’'])|\Z) | [‘’‚](?P<literal>[^‘’'\n]*+)[‘’']?
-      | [“”„][“”"]{2}(?P<long_curly>.*?)(?:[“”"]{3}|\Z) | [“”„«](?P<curly>(?:[^“”»"\\\n]++|\\[^\n])*+)[“”»"]?
+      | [“”„][“”"]{2}(?P<long_curly>.*?)(?:[“”"]{3}|\Z)
+      | [“”„«](?P<curly>(?>(?:[^“”»"\\\n]++|\\[^\n])*))[“”»"]?
       | (?P<word>[\w+-]+) | [][{}.,=\n−–—]""",
     re.VERBOSE | re.DOTALL,
 )

@@ -20,7 +20,7 @@ from reports.wording import counted, printable, tally
 
 # In em of the mathematics: what the style sheet leaves on a phone, and on a desk or a sheet of paper.
 _NARROW, _WIDE = 16.5, 36.0
-_BEFORE_PUNCTUATION = re.compile(r"<math>(?:(?!</math>).)*+</math>[.,;:]")
+_BEFORE_PUNCTUATION = re.compile(r"<math>(?>(?:(?!</math>).)*)</math>[.,;:]")
 
 
 def report_html(report: Report) -> str:

@@ -1,6 +1,7 @@
 """Imports run one way, and the command line starts without the mathematics."""
 
 import ast
+import re
 import subprocess
 import sys
 from collections.abc import Iterator
@@ -64,3 +65,9 @@ def test_light_commands_import_no_sympy(arguments):
     imported = {line.rpartition("|")[2].strip() for line in run.stderr.splitlines()}
     assert "odeaudit.cli" in imported
     assert imported.isdisjoint({"sympy", "flint", "numpy"})
+
+
+def test_no_pattern_repeats_a_group_possessively():
+    """Early releases of Python 3.11 match `(?:...)*+` wrongly. The atomic `(?>(?:...)*)` is safe."""
+    possessive = re.compile(r"(?<![\\(])\)(?:[*+?]|\{+[\d,]+\}+)\+")
+    assert [name for name, path in FILES.items() if possessive.search(path.read_text(encoding="utf-8"))] == []

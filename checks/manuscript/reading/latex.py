@@ -23,7 +23,7 @@ _EXTRA_ARGUMENTS = re.compile(r"\s*+(?:\[[^\n]{0,200}\](?=\s*\{))?\s*+\{[^{}]*\}
 # From a word's second letter, since a command may take the first as its argument.
 _PROSE = re.compile(r"(?<=[A-Za-z])[A-Za-z][A-Za-z0-9 ,.;:()'-]*(?<! )")
 _MAX_RUN = 2000
-_TITLE = re.compile(r"\\title\s*+(?:\[[^\[\]]*+\])?\s*+\{((?:[^{}]|\{[^{}]*+\}){0,2000}+)\}")
+_TITLE = re.compile(r"\\title\s*+(?:\[[^\[\]]*+\])?\s*+\{((?>(?:[^{}]|\{[^{}]*+\}){0,2000}))\}")
 
 
 @cache

@@ -14,11 +14,11 @@ _LENGTH = r"[ ]?(?:-?[\d.]|\\[a-z]*(?:skip|jot))"  # as in \\[4pt], which opens 
 # No formula reaches past the next opening of its kind, so unclosed ones cost one pass in all.
 _MATH = re.compile(
     rf"""(?P<code>`[^`\n]+`) | \\\$
-      | \$\$(?P<dollars>(?:[^$]|\$(?!\$)){{1,20000}}+)\$\$
+      | \$\$(?P<dollars>(?>(?:[^$]|\$(?!\$)){{1,20000}}))\$\$
       | \\\[(?!(?<=\\\\\[){_LENGTH})(?P<brackets>(?:(?!\\[\[\]]).|\\\\\[(?={_LENGTH})){{1,20000}}?)\\\]
       | \\begin\{{(?P<name>(?:{"|".join(DISPLAYS)})\*?)\}}
         (?P<environment>(?:(?!\\begin\{{(?P=name)\}}).){{1,20000}}?)\\end\{{(?P=name)\}}
-      | \$(?P<inline>(?:[^$\n]|\n(?!\s*\n)){{1,3000}}+)\$
+      | \$(?P<inline>(?>(?:[^$\n]|\n(?!\s*\n)){{1,3000}}))\$
       | \\\((?P<round>(?:(?!\\\()[^\n]){{1,3000}}?)\\\)""",
     re.VERBOSE | re.DOTALL,
 )
