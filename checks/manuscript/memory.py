@@ -41,7 +41,7 @@ def _mend(scope: Scope, finding: Finding, draft: Draft) -> None:
     item, value = finding.candidate.item, finding.candidate.value
     if finding.repaired is None or finding.derived:
         if value:
-            scope.glossary.mend(value, finding.derived, item)
+            scope.glossary.mend(value, _without_coordinates(finding.derived, draft), item)
         return
     sides = [value, *(draft.reading.sides if draft.reading.kind == "equilibrium" else ())]
     for key, own in (("printed", sides), ("where", [meaning.side for meaning in draft.meanings.values()])):
@@ -51,6 +51,18 @@ def _mend(scope: Scope, finding: Finding, draft: Draft) -> None:
                 and (text := _edited(draft, key, finding.repaired.text(key), side)) is not False
             ):
                 scope.glossary.mend(side, text or None, item)
+
+
+def _without_coordinates(text: str | None, draft: Draft) -> str | None:
+    """Write out the point's unnamed coordinates, which at another point would stand for that one's."""
+    if not text or not (place := draft.reading.place):
+        return text
+    for index, name in enumerate(place.names):
+        if "^{(" in name and name in text:
+            if index not in place.pins:
+                return None
+            text = text.replace(name, rf"\left({place.pins[index].value.text}\right)")
+    return text
 
 
 def _edited(draft: Draft, key: str, new: str, side: Side) -> str | Literal[False]:
