@@ -53,7 +53,7 @@ def main(arguments):
     install()
     if arguments[:1] == ["test"]:
         os.chdir(ROOT)
-        command = [program("python"), "-m", "pytest", "-n", "auto", *arguments[1:]]
+        command = [program("python"), "-m", "pytest", "-n", "auto", "--dist", "loadgroup", *arguments[1:]]
     else:
         command = [program("odeaudit"), *arguments]
     if os.name != "nt":  # on Windows, exec returns to the shell at once and loses the exit status

@@ -17,7 +17,7 @@ from checks.runner import Options
 from reports.files import write_reports
 from tests.reports.samples import hostile_audit, oversized_audit
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("rendering")]  # one audit of the papers serves all
 
 # A headless window cannot be as narrow as a phone, so each page is measured in a frame.
 MEASURE = """<script>onload = () => {
