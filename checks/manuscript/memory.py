@@ -59,9 +59,9 @@ def _without_coordinates(text: str | None, draft: Draft) -> str | None:
         return text
     for index, name in enumerate(place.names):
         if "^{(" in name and name in text:
-            if index not in place.pins:
+            if not (pin := place.pins.get(index)) or not pin.side:
                 return None
-            text = text.replace(name, rf"\left({place.pins[index].value.text}\right)")
+            text = text.replace(name, rf"\left({pin.side.text.text}\right)")
     return text
 
 
