@@ -27,7 +27,8 @@ from checks.text_files import read_text
 
 _AUDIT_MARK = re.compile(r"^[^\S\n]*+(\[\[\s*claim\s*\]\]|equations\s*=)", re.MULTILINE)
 _DERIVATIVE = re.compile(r"frac|\\over\b|\\dot|'|′|/\s*d|\\(?:input|include|subfile|dv|od|diff)|\{\{<")
-_OWN_REPORT = "Checked by odeaudit from"
+REPORT_MARK = "Checked by odeaudit from"
+REPORT_TAIL = 20_000  # in which the mark stands: the input's name follows it, and is far longer in LaTeX
 _LEADS_OUT = "this link leads out of the folder, so it was not read; name it to have it audited"
 _CONVERSIONS = {
     (".pdf",): "convert a PDF to Markdown (.md) with dollar mathematics, or use its LaTeX source (.tex)",
@@ -138,7 +139,7 @@ def _in_folder(folder: Path) -> Iterator[Input]:
             if suffix == ".toml":
                 is_wanted = path.name.endswith(".audit.toml") or bool(_AUDIT_MARK.search(text))
             else:
-                is_wanted = bool(_DERIVATIVE.search(text)) and _OWN_REPORT not in text[-20_000:]
+                is_wanted = bool(_DERIVATIVE.search(text)) and REPORT_MARK not in text[-REPORT_TAIL:]
                 names = (
                     name
                     for part in included_by(text)[: 4 * MAX_INCLUDED_FILES]

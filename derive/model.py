@@ -25,6 +25,10 @@ class Model:
     def jacobian(self) -> tuple[tuple[Expr, ...], ...]:
         return tuple(tuple(gradient(rate, self.states)) for rate in self.field)
 
+    @property
+    def is_linear(self) -> bool:
+        return not any(entry.has(*self.states) for row in self.jacobian for entry in row)
+
     def at(self, expression: Expr, point: Sequence[Expr]) -> Expr:
         """Return an expression with the states replaced by a point's coordinates."""
         return substitute(expression, dict(zip(self.states, point, strict=True)))

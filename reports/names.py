@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from itertools import count
 from pathlib import Path, PurePath
 
+from checks.inputs import REPORT_MARK, REPORT_TAIL
+
 _MAX_STEM_BYTES = 200
-_OWN_MARK = b"Checked by odeaudit from"
-_TAIL = 20_000  # bytes: the input's name follows the mark, and is many times as long in LaTeX
 _DOCUMENTS = (".html", ".tex")
 
 
@@ -106,12 +106,12 @@ class Namer:
                 return True
             with path.open("rb") as file:
                 head = file.read(14)
-                file.seek(max(file.seek(0, os.SEEK_END) - _TAIL, 0))
+                file.seek(max(file.seek(0, os.SEEK_END) - REPORT_TAIL, 0))
                 tail = file.read()
         except OSError:
             return True
         is_cut_short = rb"\documentclass".startswith(head) and rb"\end{document}" not in tail
-        return _OWN_MARK not in tail and not (was_ours and is_cut_short)
+        return REPORT_MARK.encode() not in tail and not (was_ours and is_cut_short)
 
 
 def _numbered(wanted: str) -> Iterator[str]:

@@ -15,7 +15,7 @@ from checks.repair.lookalikes import distance
 from checks.samples import random_draw
 from checks.setting import Setting
 from derive.algebra.evaluation import Evaluator, Undefined, is_nonzero
-from derive.calculus import substitute, symbols_in
+from derive.calculus import substitute
 from derive.notation.statements import statements
 
 _RESTATED = re.compile(
@@ -146,11 +146,10 @@ def _differing(first: Model, second: Model) -> bool:
 
 def _is_linearisation(model: Model, glossary: Glossary) -> bool:
     own = model.setting.model
-    is_linear = all(symbols_in(entry).isdisjoint(own.states) for row in own.jacobian for entry in row)
     at_rest = all(substitute(rate, dict.fromkeys(own.states, S.Zero)) == 0 for rate in own.field)
     words = glossary.document.before(model.system.first.position).lower()
     is_said = "model" in words and not re.search("linear|approximat|near", words)
-    return is_linear and at_rest and not is_said
+    return own.is_linear and at_rest and not is_said
 
 
 def _mended(

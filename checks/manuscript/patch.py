@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from checks.manuscript.reading.traced import NOWHERE, Sources, Traced
+from checks.manuscript.reading.traced import NOWHERE, Sources, Traced, ends_in_command
 
 _TOKEN = re.compile(r"\\[A-Za-z]+|\\.|\s+|.", re.DOTALL)
 Replacement = tuple[int, int, str]
@@ -91,9 +91,8 @@ def edited_files(sources: Sources, replacements: Sequence[Replacement]) -> dict[
         whole, base = sources.texts[index], sources.bases[index]
         for start, end, text in own:
             before, after = whole[: start - base], whole[end - base :]
-            # A command and a letter must not merge.
-            text = " " * bool(text[:1].isalpha() and re.search(r"\\[A-Za-z]+$", before[-30:])) + text
-            text += " " * bool(after[:1].isalpha() and re.search(r"\\[A-Za-z]+$", (before[-30:] + text)))
+            text = " " * bool(text[:1].isalpha() and ends_in_command(before)) + text
+            text += " " * bool(after[:1].isalpha() and ends_in_command(before[-30:] + text))
             whole = before + text + after
         edited[name] = whole
     return edited

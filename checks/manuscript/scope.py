@@ -52,8 +52,7 @@ class Scope:
             real=signed_symbols(setting, system, own),
             values={found.name: found.values for found in self.values.sets},
         )
-        model = setting.model
-        self.is_linear = not any(entry.has(*model.states) for row in model.jacobian for entry in row)
+        self.is_linear = setting.model.is_linear
         self._has_all_places = False
         self._setting: Setting | None = None
         # What the text has established so far, which later formulas lean on.

@@ -18,6 +18,7 @@ SCALING_WORDS = re.compile(
     r"(?i)dimension(less|ali[sz])|non-?dimension|scal(e[ds]?|ing)\b|change of variables"
     r"|transformation|substitution"
 )
+TIME_LETTERS = frozenset({"t", "T", "\\tau", "s"})
 _TIME = r"(?:t|tau|T|s|xi)"
 _OTHER_KINDS = {
     "a difference equation": r"^[^=]{0,12}(?:_[ntkij]\+1|\([ntk]\+1\)|\[[ntk]\+1\]|_t\+Deltat)=",
@@ -244,14 +245,13 @@ def substitutions(
 ) -> list[Item]:
     """Return the equations around a system that tie its symbols to those of an earlier one."""
     found: dict[str, Item] = {}
-    times = {"t", "T", "\\tau", "s"}
     for item in items[old.items[-1].index + 1 : new.items[-1].index + 25]:
         is_equation = len(item.equal) == len(item.sides) == 2 and not any(
             s.is_broken or s.array for s in item.sides
         )
         ties = (
             item.symbols & (old_symbols - new_symbols)
-            or len(item.symbols & times) > 1
+            or len(item.symbols & TIME_LETTERS) > 1
             or item.name in new_symbols - old_symbols
         )
         is_near = abs(item.position - new.first.position) < 900
@@ -263,7 +263,7 @@ def substitutions(
             and not item.values[0].number
             and item not in new.items
         ):
-            known = {*old_symbols, *new_symbols, *times}
+            known = {*old_symbols, *new_symbols, *TIME_LETTERS}
             if (
                 item.name in known
                 or item.name in {name for other in found.values() for name in other.symbols}

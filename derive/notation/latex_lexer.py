@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from derive.notation.latex_symbols import MAX_NESTING, NestingError, argument, read_symbol
+from derive.notation.latex_symbols import NestingError, argument, closing, read_symbol
 from derive.notation.lexemes import Lexeme, lexemes
 from derive.notation.names import FONTS
 from derive.notation.tokens import FUNCTIONS, Lexicon, ReadError, T, Token
@@ -175,7 +175,7 @@ class _Lexer:
         if following == "(":  # as after a Unicode root sign
             self.tokens[-1] = Token(T.FUNCTION, "sqrt", start, end)
             return index
-        if following == "[" and (close := _closing_bracket(items, index)):
+        if following == "[" and (close := closing(items, index, "[]")):
             self.read(items[index : close + 1])
             index = close + 1
         return self._argument(items, index)
@@ -244,17 +244,6 @@ class _Lexer:
         name, after = self._operand(items, 1)
         rest = _unstyled(items[after:])
         return name if not rest or (len(rest) == 3 and rest[::2] == ["(", ")"]) else None
-
-
-def _closing_bracket(items: Sequence[Lexeme], index: int) -> int | None:
-    depth = 0
-    for close in range(index, len(items)):
-        depth += (items[close].text == "[") - (items[close].text == "]")
-        if depth > MAX_NESTING:
-            raise NestingError(items[close].start)
-        if depth == 0:
-            return close
-    return None
 
 
 def _unstyled(items: Sequence[Lexeme]) -> list[str]:

@@ -47,14 +47,21 @@ def argument(items: Sequence[Lexeme], index: int, depth: int = 0) -> tuple[Seque
         return items[first:after], after
     if items[index].text != "{":
         return items[first : index + 1], index + 1
+    if (close := closing(items, index, "{}")) is None:
+        raise ReadError("this { is never closed", items[index].start)
+    return (items[first + 1 : close] if first == index else items[first : close + 1]), close + 1
+
+
+def closing(items: Sequence[Lexeme], index: int, pair: str) -> int | None:
+    """Return the index of the bracket that closes the one at `index`."""
     depth = 0
     for close in range(index, len(items)):
-        depth += (items[close].text == "{") - (items[close].text == "}")
+        depth += (items[close].text == pair[0]) - (items[close].text == pair[1])
         if depth > MAX_NESTING:
             raise NestingError(items[close].start)
         if depth == 0:
-            return (items[first + 1 : close] if first == index else items[first : close + 1]), close + 1
-    raise ReadError("this { is never closed", items[index].start)
+            return close
+    return None
 
 
 def read_symbol(items: Sequence[Lexeme], index: int, known: frozenset[str]) -> Symbol | None:

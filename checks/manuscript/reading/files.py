@@ -18,8 +18,9 @@ _ESCAPED = dict(zip("\a\b\f\t\v", "abftv", strict=True))
 _LOST_BACKSLASH = re.compile(
     r"(?:\alpha|\x08e(?:ta|gin)|\frac|\t(?:heta|imes)|\var(?:epsilon|phi))(?![A-Za-z])"
 )
+QUARTO_INCLUDE = re.compile(r"\{\{<\s*include\s+(\S+)\s*>\}\}")
 INCLUDE = re.compile(
-    r"\\(?:input|include|subfile)(?![A-Za-z])\s*+\{?\s*+\"?([^{}\\%\n\"]+)|\{\{<\s*include\s+(\S+)\s*>\}\}"
+    r"\\(?:input|include|subfile)(?![A-Za-z])\s*+\{?\s*+\"?([^{}\\%\n\"]+)|" + QUARTO_INCLUDE.pattern
 )
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from checks.manuscript.reading.budget import Budget
-from checks.manuscript.reading.traced import Sources, Traced
+from checks.manuscript.reading.traced import Sources, Traced, ends_in_command
 
 _EVENT = re.compile(r"\\(?:begin|end)\s*\{[^{}]*\}|\\[A-Za-z]+|\\.|%[^\n]*", re.DOTALL)
 _TOKEN = re.compile(r"\s*+(\\[A-Za-z@]+|\\.|[^\s])", re.DOTALL)
@@ -59,7 +59,7 @@ class Expander:
     def _emit(self, part: Traced) -> None:
         if not part.text:
             return
-        if self._parts and part.text[0].isalpha() and re.search(r"\\[A-Za-z]+$", self._parts[-1].text[-30:]):
+        if self._parts and part.text[0].isalpha() and ends_in_command(self._parts[-1].text):
             self._emit(Traced.made(" "))  # or a command and the next letter would merge
         self._parts.append(part)
         self._length += len(part)
@@ -178,7 +178,7 @@ class Expander:
             return end
         parts: list[Traced | str] = []
         for number, piece in enumerate(re.split(r"(?<!#)#([1-9])", macro.body)):
-            if parts and re.search(r"\\[A-Za-z]+$", getattr(parts[-1], "text", "")[-30:]):
+            if parts and ends_in_command(getattr(parts[-1], "text", "")):
                 parts.append(Traced.made(" ", *span))
             parts += (
                 arguments[int(piece) - 1 : int(piece)]

@@ -1,14 +1,11 @@
 """Read a manuscript, in whichever format it is."""
 
-import re
-
 from checks.manuscript.reading.budget import Budget
 from checks.manuscript.reading.document import Builder, Document
-from checks.manuscript.reading.files import Manuscript
+from checks.manuscript.reading.files import QUARTO_INCLUDE, Manuscript
 from checks.manuscript.reading.macros import Expander
 from checks.manuscript.reading.traced import Sources, Traced
 
-_QUARTO_INCLUDE = re.compile(r"\{\{<\s*include\s+(\S+)\s*>\}\}")
 _STRAIGHT_QUOTES = str.maketrans("“”„‘’", '"""\'\'')
 _MAX_WARNINGS = 50
 
@@ -33,7 +30,7 @@ def read_document(manuscript: Manuscript) -> Document:
     def with_includes(part: Traced, depth: int = 0) -> Traced:
         budget.enter(part, depth)
         return part.sub(
-            _QUARTO_INCLUDE,
+            QUARTO_INCLUDE,
             lambda m: with_includes(include(m[1], part.starts[m.start()]) or part[0:0], depth + 1),
         )
 

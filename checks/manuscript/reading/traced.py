@@ -11,6 +11,11 @@ from checks.characters import with_plain_spaces, without_controls
 NOWHERE = -1
 
 
+def ends_in_command(text: str) -> bool:
+    """Whether a letter put after the text would merge with a command's name."""
+    return bool(re.search(r"\\[A-Za-z]+$", text[-30:]))
+
+
 @dataclass(frozen=True, eq=False, slots=True)
 class Traced:
     """Character i stands for the span `starts[i]:ends[i]` of the sources; a macro's body, for its call."""

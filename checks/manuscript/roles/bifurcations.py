@@ -9,7 +9,7 @@ from checks.manuscript.candidates import Candidate, Confidence, Reading, Special
 from checks.manuscript.items import Item, Side, flattened
 from checks.manuscript.places import Place
 from checks.manuscript.reading.traced import Traced
-from checks.manuscript.roles.common import formulas, says, step, with_values
+from checks.manuscript.roles.common import as_tuple, formulas, says, step, with_values
 from checks.manuscript.scope import Scope
 from checks.manuscript.specials import parameter_of
 from derive.notation.latex_symbols import parse_name
@@ -21,10 +21,6 @@ _TYPES = {
     "saddle-node": r"saddle\W+node|\bfold\b",
 }
 _ORDER = re.compile(r"D\^([23])")
-
-
-def _tuple(cells: Sequence[Side]) -> Traced:
-    return Traced.join(["\\left(", Traced.join((cell.text for cell in cells), ", "), "\\right)"])
 
 
 def _free(scope: Scope, sides: Sequence[Side]) -> frozenset[str]:
@@ -172,7 +168,7 @@ def sotomayor_term(scope: Scope, item: Item) -> Iterator[Candidate]:
         for left, right, (place, special) in product(
             lefts, rights, _cases(scope, item, [side, *(c for v in (*lefts[:1], *rights[:1]) for c in v)])
         ):
-            keys = {"term": term, "left": _tuple(left), **({"right": _tuple(right)} if right else {})}
+            keys = {"term": term, "left": as_tuple(left), **({"right": as_tuple(right)} if right else {})}
             varied = by or ([*special.given] if special and not order else [])
             if order or varied:
                 keys |= {"parameter": varied[:1]} if varied else {}
@@ -236,7 +232,7 @@ def _directional(
 ) -> Iterator[Candidate]:
     label, order = owner.sides[0], int(_ORDER.findall(owner.sides[0].flat)[0])
     for side in sides:
-        directions = [(_tuple(cells), cells) for cells in _vectors(scope, owner, label.symbols[-1])]
+        directions = [(as_tuple(cells), cells) for cells in _vectors(scope, owner, label.symbols[-1])]
         for stem in dict.fromkeys(
             n._replace(subscript="")
             for name in _free(scope, [side])

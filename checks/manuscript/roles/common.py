@@ -9,6 +9,7 @@ from typing import Any
 from checks.manuscript.candidates import Candidate, Confidence, Reading
 from checks.manuscript.items import Item, Side
 from checks.manuscript.places import Place
+from checks.manuscript.reading.traced import Traced
 from checks.manuscript.scope import Scope
 
 _MAX_BLOCKS = 12
@@ -93,6 +94,10 @@ def formulas(scope: Scope, item: Item, sides: Sequence[Side] | None = None) -> l
         if side.tokens and not is_label and (side in scope.glossary.bodies(item) or not side.is_broken):
             found.append(side)
     return found
+
+
+def as_tuple(cells: Sequence[Side]) -> Traced:
+    return Traced.join(["\\left(", Traced.join((cell.text for cell in cells), ", "), "\\right)"])
 
 
 def step(subject: str, number: int, count: int) -> str:

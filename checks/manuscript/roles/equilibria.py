@@ -9,7 +9,7 @@ from checks.manuscript.candidates import Candidate, Confidence, Reading
 from checks.manuscript.items import Item, Side
 from checks.manuscript.places import EQUILIBRIUM_WORDS, Place
 from checks.manuscript.reading.traced import Traced
-from checks.manuscript.roles.common import formulas, proposed, says, step, with_values
+from checks.manuscript.roles.common import as_tuple, formulas, proposed, says, step, with_values
 from checks.manuscript.scope import Scope
 
 _HYPOTHESIS = re.compile(
@@ -31,8 +31,7 @@ def coordinates(scope: Scope, item: Item) -> Iterator[Candidate]:
             if any(c.name not in place.aliases and c.number != "0" for c in cells) or all(place.zeros)
         ]
         for number, cells in enumerate(written, 1):
-            printed = Traced.join(["\\left(", Traced.join((cell.text for cell in cells), ", "), "\\right)"])
-            reading = Reading("equilibrium", printed, cells, place, is_pinned=False)
+            reading = Reading("equilibrium", as_tuple(cells), cells, place, is_pinned=False)
             is_said = EQUILIBRIUM_WORDS.search(scope.document.near(item.position, 250)) or place.labels
             confidence = Confidence.EVIDENT if is_said else Confidence.LIKELY
             yield proposed(scope, item, step("coordinates", number, len(written)), confidence, [reading])

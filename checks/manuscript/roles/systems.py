@@ -8,7 +8,7 @@ from checks.manuscript.candidates import Candidate, Confidence, Reading, Special
 from checks.manuscript.glossary import where_text
 from checks.manuscript.reading.traced import Traced
 from checks.manuscript.scope import Scope
-from checks.manuscript.systems import System, substitutions
+from checks.manuscript.systems import TIME_LETTERS, System, substitutions
 
 _ABSENCE = re.compile(r"(?i)absen[ct]|disappear|extinct|without|sub-?system|-free|plane")
 
@@ -47,7 +47,7 @@ def scaling(scope: Scope, old: System, old_symbols: set[str]) -> Iterator[Candid
         i.name for i in found
     } & old_symbols & new_symbols
     sides = [side for item in found for side in item.sides]
-    own = frozenset({*old_symbols, *(item.name for item in found), *({"t", "T", "\\tau", "s"} & used)})
+    own = frozenset({*old_symbols, *(item.name for item in found), *(TIME_LETTERS & used)})
     reading = Reading("scaling", printed, sides, keys={"original": original.text}, own=own)
     yield Candidate(
         found[0],
