@@ -139,7 +139,13 @@ def test_an_interrupted_run_loses_nothing(papers, tmp_path, how):
         write_audit(papers / f"{number}/paper.toml", TRUE, FALSE | {"printed": f"a + {number + 2}by"})
     command, stored = [*COMMAND, "audit", "in", "--out", "out", "--json"], tmp_path / "out/.odeaudit/results"
     with subprocess.Popen(
-        command, env=ENVIRONMENT, stderr=subprocess.PIPE, text=True, start_new_session=True
+        command,
+        env=ENVIRONMENT,
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+        # A shell's background job ignores Ctrl-C, and so would all that it starts.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
         wait_for(lambda: len([*stored.glob("*.json")]) > 5)
         os.killpg(process.pid, getattr(signal, how))
